@@ -1,0 +1,3 @@
+from esg.errors import InputError, InputWarning
+
+__all__ = ["InputError", "InputWarning"]
