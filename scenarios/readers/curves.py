@@ -1,0 +1,196 @@
+"""Read a yield curve: market quotes, par rates or zero rates."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from esg.dates import years_between
+from esg.errors import InputError
+from scenarios.readers import limits
+from scenarios.readers.grid import Grid, read_grid
+from scenarios.readers.headers import Column, Header, find_header, locate
+from scenarios.readers.options import TableOptions, choosing
+from scenarios.readers.reading import Floats, Reading, few, quoted
+from scenarios.readers.table import Table, parse_table
+from scenarios.readers.words import key, names, words
+
+CurveKind = Literal["quotes", "par", "zero"]
+
+_MATURITIES = names(
+    "maturity date, maturité, échéance, date d'échéance, date de maturité, years to maturity, "
+    "time to maturity, maturité résiduelle"
+)
+_VAGUE_MATURITIES = names("tenor, term, terme, durée, time, t, year, years, année, années, horizon")
+_RATES: dict[CurveKind, tuple[str, ...]] = {
+    "zero": names(
+        "zero rate, zero rates, zero, zero coupon, zero coupon rate, zero coupon yield, spot, "
+        "spot rate, spot rates, zc, tzc, taux zc, taux zéro, taux zéro coupon, taux spot"
+    ),
+    "par": names("par rate, par rates, par, par yield, taux au pair, taux pair"),
+    "quotes": names("taux moyen pondéré, tmp, weighted average rate, quote, quoted rate"),
+}
+_ANY_RATE = names(
+    "rate, rates, yield, taux, rendement, taux actuariel, interest rate, taux d'intérêt"
+)
+_QUOTE_COLUMNS = (
+    Column(
+        "value_date", "date", names("date de valeur, settlement date, date valeur"), required=False
+    ),
+    Column("volume", "amount", names("transaction, transactions, traded volume"), required=False),
+    Column("days", "number", names("jours, days to maturity, nombre de jours"), required=False),
+)
+_STALE_DAYS = 31
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CurveTable:
+    """Rates as quoted, in decimals, by rising maturity in years."""
+
+    kind: CurveKind
+    maturities: Floats
+    rates: Floats
+    volumes: Floats | None
+    reading: Reading
+
+
+def read_curve(
+    path: Path | str,
+    options: TableOptions | None = None,
+    *,
+    kind: CurveKind | None = None,
+    column: str | None = None,
+    valuation_date: date | None = None,
+) -> CurveTable:
+    """Read a curve. `column` picks one column of rates, and `kind` says what they are."""
+    options = choosing(options, "rate", column)
+    grid = read_grid(path, options, fits=lambda sheet: _fits(sheet, kind))
+    survey = find_header(grid, _columns(grid, kind))
+    kind = kind or _settle_kind(grid, survey)
+    columns = _columns(grid, kind)
+    header = find_header(grid, columns)
+    if "maturity" in header.found and "rate" not in header.found and "rate" not in options.columns:
+        raise InputError(
+            f"{grid.place(header.row)}: no column is headed as {kind or 'curve'} rates among "
+            f'{few(map(quoted, filter(None, header.texts)))}. Choose one with column = "...".'
+        )
+    table = parse_table(grid, header, columns)
+    if kind is None:
+        raise grid.notes.refusal(
+            f"{grid.place(header.row)}: {quoted(table.cells('rate').header)} does not say what "
+            'the rates are. Add kind = "zero", kind = "par" or kind = "quotes".'
+        )
+    grid.notes.facts.append("read as quotes" if kind == "quotes" else f"read as {kind} rates")
+    maturities = _maturities(table, kind, valuation_date)
+    volumes = _volumes(table)
+    _warn_of_stale_quotes(table, valuation_date)
+    order = np.argsort(maturities, kind="stable")
+    return CurveTable(
+        kind=kind,
+        maturities=maturities[order],
+        rates=table["rate"][order],
+        volumes=None if volumes is None else volumes[order],
+        reading=table.reading,
+    )
+
+
+def _fits(grid: Grid, kind: CurveKind | None) -> bool:
+    columns = _columns(grid, kind)
+    return find_header(grid, columns).covers(columns)
+
+
+def _columns(grid: Grid, kind: CurveKind | None) -> list[Column]:
+    rates = _RATES[kind] if kind else tuple(name for known in _RATES.values() for name in known)
+    # EIOPA heads its maturities "Country", after the columns beside them.
+    vague = (*_VAGUE_MATURITIES, "country", "days", "jours", "months", "mois")
+    columns = [
+        Column("maturity", "term", _MATURITIES, fallbacks=vague, gaps=True),
+        Column("rate", "rate", rates, fallbacks=_ANY_RATE),
+    ]
+    if kind not in (None, "quotes"):
+        return columns
+    value_date, volume, days = _QUOTE_COLUMNS
+    dated = any(
+        key(text) in columns[0].ranks and key(text) not in days.ranks
+        for _, row in grid.top()[:20]
+        for text in row
+    )
+    return [*columns, value_date, volume, *([days] if dated else [])]
+
+
+def _settle_kind(grid: Grid, header: Header) -> CurveKind | None:
+    """What the headers say the rates are. Zero rates are preferred, as they need no stripping."""
+    chosen = grid.options.columns.get("rate")
+    texts = [header.texts[at] for at in locate(chosen, header.texts)] if chosen else header.texts
+    for kind, headers in _RATES.items():
+        known = set(map(key, headers))
+        if any(key(text).removesuffix("%") in known or kind in words(text)[:1] for text in texts):
+            return kind
+    if {"value_date", "volume"} & header.found.keys():
+        return "quotes"
+    return "zero" if {"country", "euro"} <= set(map(key, header.texts)) else None
+
+
+def _maturities(table: Table, kind: CurveKind, valuation_date: date | None) -> Floats:
+    starts = table["value_date"].tolist() if "value_date" in table else [None] * len(table)
+    years = np.full(len(table), np.nan)
+    unanchored = np.zeros(len(table), bool)
+    for index, (term, start) in enumerate(zip(table["maturity"], starts, strict=True)):
+        start = start or (None if "value_date" in table else valuation_date)
+        if isinstance(term, date) and start:
+            years[index] = (term - start).days / 365 if kind == "quotes" else _between(start, term)
+        elif isinstance(term, float):
+            years[index] = term
+        elif "days" in table and not np.isnan(table["days"][index]):
+            years[index] = table["days"][index] / 365
+        else:
+            unanchored[index] = term is not None
+    cells = table.cells("maturity")
+    cells.refuse(cells.missing() & np.isnan(years), "gives no maturity. Fill it in.")
+    if "value_date" in table:
+        table.refuse(
+            unanchored & table.blank("value_date"), "value_date", "gives no date. Fill it in."
+        )
+    else:
+        cells.refuse_first(
+            unanchored, "is a date, with none to count from. Give value dates or a valuation date."
+        )
+    cells.refuse(years <= 0, "is not after the date of the rate. Correct it, or remove the row.")
+    cells.refuse(
+        years > limits.YEARS,
+        f"is more than {limits.YEARS} years away. If the column counts days or months, say so in "
+        'its header, as "maturity (days)".',
+    )
+    if kind != "quotes":
+        table.refuse_repeats(years, "maturity", "Keep one rate for each maturity.")
+    return years
+
+
+def _between(start: date, end: date) -> float:
+    return years_between(start, end) if end > start else 0.0
+
+
+def _volumes(table: Table) -> Floats | None:
+    if "volume" not in table or table.blank("volume").all():
+        return None
+    table.refuse(table["volume"] < 0, "volume", "is a negative volume. Correct the cell.")
+    blank, cells = table.blank("volume"), table.cells("volume")
+    table.grid.notes.warnings.add_each(
+        blank, lambda i: f"{cells.show(i)} was read as no volume traded."
+    )
+    return np.nan_to_num(table["volume"])
+
+
+def _warn_of_stale_quotes(table: Table, valuation_date: date | None) -> None:
+    if valuation_date is None or "value_date" not in table:
+        return
+    gaps = np.abs((table["value_date"] - np.datetime64(valuation_date)) / np.timedelta64(1, "D"))
+    if (far := gaps > _STALE_DAYS).any():
+        worst = int(np.nanargmax(gaps))
+        table.grid.notes.warnings.add(
+            f"{table.cells('value_date').show(worst)} is {gaps[worst]:,.0f} days from the "
+            f"valuation date, {valuation_date}; {far.sum()} of {len(table)} quotes are more than "
+            f"{_STALE_DAYS} days from it. Check that this is the right curve."
+        )

@@ -1,0 +1,208 @@
+"""Read a list of investments."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenarios.readers import limits
+from scenarios.readers.currencies import CURRENCY, same_currency
+from scenarios.readers.holding_words import CLASSES, COLUMNS, FREQUENCIES, AssetClass, asset_class
+from scenarios.readers.numbers import spelling
+from scenarios.readers.options import TableOptions
+from scenarios.readers.reading import Indices, Mask, Reading, Texts, figure, quoted
+from scenarios.readers.table import Table, open_table
+from scenarios.readers.words import key, way_out, words
+
+_AMOUNTS = ("market_value", "nominal", "book_value")
+_UNITS_APART = 50  # catches a price per 100 as well as amounts in thousands
+
+
+@dataclass(frozen=True, kw_only=True)
+class HoldingRow:
+    """One line, with None for what it leaves out. Amounts are totals for the line."""
+
+    place: str
+    name: str
+    asset_class: AssetClass
+    market_value: float | None
+    nominal: float | None
+    coupon: float | None
+    maturity: date | float | None
+    frequency: int
+    index: str | None
+    rating: str | None
+    issuer: str | None
+    currency: str | None
+    book_value: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HoldingsTable:
+    rows: list[HoldingRow]
+    reading: Reading
+
+
+def read_holdings(
+    path: Path | str,
+    options: TableOptions | None = None,
+    *,
+    valuation_date: date,
+    currency: str | None = None,
+) -> HoldingsTable:
+    """Read holdings. Equity and property follow the index named after their class by default."""
+    table = open_table(path, COLUMNS, options)
+    classes = _classes(table)
+    bonds = classes == "bond"
+    _check_needs(table, classes)
+    _check_currency(table, currency)
+    _check_maturities(table, bonds, valuation_date)
+    _warn_of_slips(table, classes)
+    frequencies = _frequencies(table, bonds)
+    reading = table.reading
+
+    given = {column.name: _optional(table, column.name) for column in COLUMNS}
+    rows = [
+        HoldingRow(
+            place=table.place(at),
+            name=given["name"][at],
+            asset_class=kind,
+            market_value=given["market_value"][at],
+            nominal=given["nominal"][at],
+            coupon=given["coupon"][at],
+            maturity=given["maturity"][at],
+            frequency=int(frequencies[at]),
+            index=given["index"][at] or (kind if kind in ("equity", "property") else None),
+            rating=given["rating"][at],
+            issuer=given["issuer"][at],
+            currency=given["currency"][at],
+            book_value=given["book_value"][at],
+        )
+        for at, kind in enumerate(classes)
+    ]
+    return HoldingsTable(rows=rows, reading=reading)
+
+
+def _optional(table: Table, name: str) -> list[Any]:
+    if name not in table:
+        return [None] * len(table)
+    return [None if value == "" or value != value else value for value in table[name].tolist()]
+
+
+def _classes(table: Table) -> Texts:
+    labels, cells = table["class"], table.cells("class")
+    known = {label: asset_class(label) for label in dict.fromkeys(labels)}
+    table.grid.notes.problems.add_each(
+        np.array([bool(label) and known[label] is None for label in labels]),
+        lambda i: f"{cells.show(i)} is not an asset class. {_nearest_class(labels[i])}",
+    )
+    table.grid.notes.facts.extend(
+        f"class {quoted(label)} read as {kind}"
+        for label, kind in known.items()
+        if kind and label != kind
+    )
+    return np.array([known[label] for label in labels], dtype=object)
+
+
+def _nearest_class(label: str) -> str:
+    advice = way_out(label, (word for known in CLASSES.values() for word in known))
+    return advice if advice.startswith("Did") else f"Choose from: {', '.join(CLASSES)}."
+
+
+def _check_needs(table: Table, classes: Texts) -> None:
+    bonds = classes == "bond"
+    others = np.isin(classes, ["equity", "property", "cash"])
+    needs = {"market_value": others, "nominal": bonds, "coupon": bonds, "maturity": bonds}
+    for name, rows in needs.items():
+        hint = " (0 for a zero-coupon bond)" if name == "coupon" else ""
+        if name in table:
+            reason = f"gives no {name}, which this class needs. Fill it in{hint}."
+            table.refuse(rows & table.blank(name), name, reason)
+        elif rows.any():
+            first = int(rows.argmax())
+            table.grid.notes.problems.add(
+                f"{table.place(first)}: {quoted(table['name'][first])} is {classes[first]} and "
+                f"needs a {name}, but there is no such column. Add it, or name its header with "
+                f'columns = {{ {name} = "..." }}.'
+            )
+
+
+def _check_currency(table: Table, currency: str | None) -> None:
+    """Amounts are never converted, so all must be in the study's currency."""
+    if currency is None:
+        if "currency" not in table or not any(table["currency"]):
+            return
+        currency = next(filter(None, table["currency"]))
+    reason = f"is not in {currency}. Convert the amounts, as only one currency is modelled."
+
+    def foreign(name: str) -> bool:
+        return bool(name) and not same_currency(name, currency)
+
+    if "currency" in table:
+        table.refuse(np.array(list(map(foreign, table["currency"]))), "currency", reason)
+    for cells in (table.cells(name) for name in _AMOUNTS if name in table):
+        cells.refuse(np.array([foreign(spelling(text).currency) for text in cells.texts]), reason)
+        if any(CURRENCY.fullmatch(word) and foreign(word) for word in words(cells.header)):
+            table.grid.notes.problems.add(f"{table.grid.name}: {quoted(cells.header)} {reason}")
+
+
+def _check_maturities(table: Table, bonds: Mask, valuation_date: date) -> None:
+    if "maturity" not in table:
+        return
+    cells = table.cells("maturity")
+    years = np.array(
+        [
+            (t - valuation_date).days / 365.25 if isinstance(t, date) else t
+            for t in table["maturity"]
+        ],
+        dtype=float,
+    )
+    cells.refuse(
+        bonds & (years > limits.YEARS),
+        f"is more than {limits.YEARS} years away. Give the full date, or the years left to run.",
+    )
+    table.grid.notes.warnings.add_each(
+        bonds & (years <= 0),
+        lambda i: (
+            f"{cells.show(i)} is not after {valuation_date}: "
+            f"{quoted(table['name'][i])} has matured, and counts as cash due now."
+        ),
+    )
+
+
+def _warn_of_slips(table: Table, classes: Texts) -> None:
+    warnings = table.grid.notes.warnings
+    if "market_value" not in table:
+        return
+    values = table["market_value"]
+    cells = table.cells("market_value")
+    warnings.add_each(
+        (values < 0) & (classes != "cash"),
+        lambda i: f"{cells.show(i)} is negative. Check its sign.",
+    )
+    if "nominal" not in table:
+        return
+    nominals = table["nominal"]
+    smaller, larger = np.minimum(values, nominals), np.maximum(values, nominals)
+    warnings.add_each(
+        (classes == "bond") & (smaller > 0) & (larger > _UNITS_APART * smaller),
+        lambda i: (
+            f"{table.place(i)}: {quoted(table['name'][i])} has a nominal of "
+            f"{figure(nominals[i])} and a market value of {figure(values[i])}, "
+            f"{float(larger[i]) / float(smaller[i]):,.0f} times apart. Check that both are totals for "
+            "the line, and that neither is in thousands."
+        ),
+    )
+
+
+def _frequencies(table: Table, bonds: Mask) -> Indices:
+    if "frequency" not in table:
+        return np.ones(len(table), np.intp)
+    labels = [key(re.sub(r"[.,]0+$", "", label)) for label in table["frequency"]]
+    counts = np.array([FREQUENCIES.get(label, 0) for label in labels])
+    reason = "is not a number of coupons a year. Write 1, 2, 4 or 12."
+    table.refuse(bonds & (counts == 0), "frequency", reason)
+    return np.maximum(counts, 1)

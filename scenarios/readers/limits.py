@@ -1,0 +1,13 @@
+"""Sizes past which a file is refused, each well above real use."""
+
+MEGABYTE = 1_000_000
+
+TEXT_BYTES = 5 * MEGABYTE
+FILE_BYTES = 500 * MEGABYTE
+UNPACKED_BYTES = 1_000 * MEGABYTE
+CELLS = 50_000_000
+TRIANGLE_SIDE = 1_200
+YEARS = 200
+
+ROWS_ABOVE_HEADER = 100
+MESSAGES = 20
