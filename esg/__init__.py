@@ -1,3 +1,21 @@
-from esg.errors import InputError, InputWarning
+"""The economic scenario generator: curves, rate, index and inflation models, and their paths."""
 
-__all__ = ["InputError", "InputWarning"]
+from esg.curves.curve import Curve
+from esg.economy import Economy
+from esg.errors import InputError, InputWarning
+from esg.models.cir import CIR
+from esg.models.indices import BlackScholes, Merton
+from esg.models.inflation import Inflation
+from esg.models.vasicek import Vasicek
+
+__all__ = [
+    "CIR",
+    "BlackScholes",
+    "Curve",
+    "Economy",
+    "Inflation",
+    "InputError",
+    "InputWarning",
+    "Merton",
+    "Vasicek",
+]

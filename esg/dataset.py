@@ -1,0 +1,104 @@
+"""Scenarios as labelled xarray datasets."""
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from esg.arrays import Floats
+from esg.errors import InputError, check_whole
+from esg.generator import MOST_SCENARIOS, Generator
+from esg.term_structure import TermStructure
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+DESCRIPTIONS = {
+    "short_rate": "short rate, continuously compounded",
+    "deflator": "exp(-integral of the short rate)",
+    "inflation": "instantaneous inflation rate",
+    "price_index": "consumer prices, from 1",
+}
+RESERVED = {*DESCRIPTIONS, "rates", "time", "scenario", "maturity", "zero_rate"}
+
+
+def check_index_name(name: str, drivers: Iterable[str]) -> None:
+    if name in {*RESERVED, *drivers}:
+        raise InputError(f"an index is called '{name}', which is a reserved name. Rename it.")
+    if not isinstance(name, str) or not re.fullmatch(r"\w([\w &'()+.-]*[\w)])?", name):
+        raise InputError(f"an index is called {name!r}; use letters, digits, '_', '-' or spaces.")
+
+
+def simulate(generator: Generator, scenarios: int, chunks: int | None) -> "xr.Dataset":
+    import xarray as xr
+
+    check_whole("scenarios", scenarios, 1, MOST_SCENARIOS)
+    shape = (len(generator.times), scenarios)
+    values: dict[str, Any] = {
+        name: np.broadcast_to(path[:, None], shape) for name, path in generator.certain.items()
+    }
+    if chunks is None:
+        stack = _generate(generator, 0, scenarios)
+    else:
+        stack = _generate_lazily(generator, scenarios, chunks)
+    values |= {name: stack[row] for row, name in enumerate(generator.random)}
+    variables = {
+        name: (("time", "scenario"), path, {"long_name": DESCRIPTIONS.get(name, "price, from 1")})
+        for name, path in values.items()
+    }
+    return xr.Dataset(
+        variables,
+        coords={"time": generator.times, "scenario": np.arange(scenarios)},
+        attrs={
+            "measure": generator.measure,
+            "seed": generator.seed,
+            "steps_per_year": generator.steps_per_year,
+        },
+    )
+
+
+def _generate(generator: Generator, first: int, count: int) -> Floats:
+    out = np.empty((len(generator.random), len(generator.times), count))
+    # Narrow enough to stay in cache, wide enough to outweigh the calls from Python.
+    width = min(count, 128 if len(generator.times) > 128 else 1024)
+    for block in generator.blocks(first, count, width):
+        start = block.streams.first - first
+        for name, stored in zip(generator.random, out, strict=True):
+            stored[:, start : start + width] = block.paths[name][:, : count - start]
+    # Overflow is absorbing for prices and deflators, so the last date tells.
+    for name, finite in zip(generator.random, np.isfinite(out[:, -1]).all(axis=1), strict=True):
+        if not finite:
+            raise InputError(f"{name} overflows. Lower the volatilities, or shorten the horizon.")
+    return out
+
+
+def _generate_lazily(generator: Generator, scenarios: int, chunk: int) -> Any:
+    import dask.array as da
+    from dask.delayed import delayed
+
+    check_whole("chunks", chunk, 1, MOST_SCENARIOS)
+    shared, pieces = delayed(generator, traverse=False), []
+    for first in range(0, scenarios, chunk):
+        count = min(chunk, scenarios - first)
+        shape = (len(generator.random), len(generator.times), count)
+        pieces.append(da.from_delayed(delayed(_generate)(shared, first, count), shape, float))
+    return da.concatenate(pieces, axis=2)
+
+
+def zero_rates(
+    structure: TermStructure, paths: "xr.Dataset", maturities: ArrayLike
+) -> "xr.DataArray":
+    import xarray as xr
+
+    terms = np.atleast_1d(np.asarray(maturities, dtype=float))
+    if terms.ndim != 1 or not (np.isfinite(terms) & (terms > 0)).all():
+        raise InputError(f"maturities is {maturities}; give a list of positive numbers of years.")
+    term, time = xr.DataArray(terms, coords={"maturity": terms}), paths["time"]
+    terms_by_time, times = xr.broadcast(term, time)
+    intercept, slopes = structure.log_price(times.values, terms_by_time.values)
+    factor = paths["short_rate"] - time.copy(data=structure.shift(time.values))
+    log_price = times.copy(data=intercept) - times.copy(data=slopes.sum(axis=0)) * factor
+    rates: Any = np.expm1(-log_price / term)
+    return rates.rename("zero_rate").drop_attrs().assign_attrs(compounding="annual")

@@ -1,0 +1,127 @@
+"""Scenarios of an economy, one block at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
+
+import numpy as np
+
+from esg.arrays import Floats
+from esg.errors import InputError, check_whole, suggest
+from esg.models.noise import Noise, correlate, step_covariance, step_loadings
+from esg.sampling.compiler import kernel
+from esg.sampling.maths import exp
+from esg.sampling.streams import LARGEST_SEED, Streams, draw_normals
+
+if TYPE_CHECKING:
+    from esg.economy import Economy
+
+Measure = Literal["risk-neutral", "real-world"]
+LONGEST_HORIZON = 150
+MOST_SCENARIOS = 10**9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    """Consecutive scenarios, in arrays of (time, scenario)."""
+
+    streams: Streams
+    factors: Floats  # of the rate model: (factor, time, scenario)
+    paths: dict[str, Floats]  # by name; what is the same in all scenarios is in Generator.certain
+
+
+class Generator:
+    """An economy on a time grid, under one measure and one seed. It holds no random state."""
+
+    def __init__(
+        self, economy: "Economy", *, years: int, steps_per_year: int, seed: int, measure: Measure
+    ) -> None:
+        check_whole("years", years, 1, LONGEST_HORIZON)
+        check_whole("steps_per_year", steps_per_year, 1, 366)
+        check_whole("seed", seed, 0, LARGEST_SEED)
+        if measure not in get_args(Measure):
+            raise InputError(f"measure is {measure!r}. {suggest(str(measure), get_args(Measure))}")
+        self.economy, self.seed, self.measure = economy, int(seed), measure
+        self.real_world = measure == "real-world"
+        self.steps_per_year, self.step = steps_per_year, 1 / steps_per_year
+        self.times = np.arange(years * steps_per_year + 1) / steps_per_year
+
+        self._model = economy.term_structure.model
+        self._rate, self._growth = economy.term_structure.certain_part(self.times)
+        self._trends = {
+            name: self._growth + economy.indices[name].log_drift(self.real_world) * self.times
+            for name in sorted(economy.indices)
+        }
+        self._noises = [
+            *self._model.noises(),
+            *(economy.inflation.noises() if economy.inflation else ()),
+            *map(Noise, self._trends),
+        ]
+        correlation = economy.correlation_matrix
+        covariance = step_covariance(self._noises, economy.drivers, correlation, self.step)
+        self._loadings = step_loadings(covariance)
+
+        self.certain: dict[str, Floats] = {}  # by time alone
+        if not self._model.drivers:
+            self.certain = {"short_rate": self._rate, "deflator": np.exp(-self._growth)}
+        self.random = [
+            *(() if self.certain else ("short_rate", "deflator")),
+            *(("inflation", "price_index") if economy.inflation else ()),
+            *economy.indices,
+        ]
+
+    def blocks(self, first: int, count: int, width: int) -> Iterator[Block]:
+        """Blocks of `width` scenarios from number `first`; the last may run past `count`.
+
+        Each block reuses the memory of the one before: copy what must outlive it.
+        """
+        dates, steps = len(self.times), len(self.times) - 1
+        noise = np.empty((len(self._noises), steps + steps % 2, width))
+        factors = np.empty((len(self._model.drivers), dates, width))
+        integral = np.empty((dates if len(factors) else 0, width))
+        paths = {name: np.empty((dates, width)) for name in self.random}
+        for start in range(first, first + count, width):
+            streams = Streams(seed=self.seed, first=start, count=width)
+            block = Block(streams=streams, factors=factors, paths=paths)
+            for source, normals in zip(self._noises, noise, strict=True):
+                draw_normals(streams.open(source.stream), normals)
+            correlate(self._loadings, noise)
+            self._fill(block, noise, integral)
+            yield block
+
+    def _fill(self, block: Block, noise: Floats, integral: Floats) -> None:
+        paths, streams, used = block.paths, block.streams, len(self._model.noises())
+        if used:
+            self._model.evolve(noise, streams, self.step, self.real_world, block.factors, integral)
+            _add_factors(self._rate, block.factors, paths["short_rate"])
+            _exponential(self._growth, integral, -1.0, paths["deflator"])
+        if inflation := self.economy.inflation:
+            index = paths["price_index"]
+            inflation.evolve(noise[used:], self.step, paths["inflation"], index)
+            _exponential(np.zeros_like(self.times), index, 1.0, index)
+            used += len(inflation.noises())
+        for (name, trend), increment in zip(self._trends.items(), noise[used:], strict=True):
+            model = self.economy.indices[name]
+            model.evolve(name, increment, streams, self.step, trend, integral, paths[name])
+
+
+@kernel
+def _add_factors(shift: Floats, factors: Floats, out: Floats) -> None:
+    for time in range(len(out)):
+        row, certain = out[time], shift[time]
+        for lane in range(len(row)):
+            row[lane] = certain + factors[0, time, lane]
+        for factor in range(1, len(factors)):
+            for lane in range(len(row)):
+                row[lane] += factors[factor, time, lane]
+
+
+@kernel
+def _exponential(certain: Floats, random: Floats, sign: float, out: Floats) -> None:
+    """exp(sign * (certain + random)), where `out` may be `random` itself."""
+    for time in range(len(out)):
+        row, offset = out[time], certain[time]
+        for lane in range(len(row)):
+            row[lane] = sign * (offset + random[time, lane])
+        for lane in range(len(row)):
+            row[lane] = exp(row[lane])

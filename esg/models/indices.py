@@ -1,0 +1,146 @@
+"""Price indices for equity and property: Black-Scholes, and Merton's jumps on top of it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from esg.arrays import Floats, Words
+from esg.errors import check_number, check_rate
+from esg.sampling.compiler import kernel
+from esg.sampling.maths import exp
+from esg.sampling.streams import Streams, draw_normals, draw_uniforms
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlackScholes:
+    """dS/S = (r + risk_premium - income_yield) dt + volatility dW, from S = 1.
+
+    S is a price: income comes on top, at the continuous rate `income_yield`. The risk premium
+    applies in the real world only. Steps are exact.
+
+    >>> model = BlackScholes(volatility=0.2, risk_premium=0.04, income_yield=0.02)
+    """
+
+    volatility: float
+    risk_premium: float = 0.0
+    income_yield: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_rate("volatility", self.volatility, 0, 2)
+        check_rate("risk_premium", self.risk_premium)
+        check_rate("income_yield", self.income_yield, 0)
+
+    def log_drift(self, real_world: bool) -> float:
+        """The yearly drift of ln S above the short rate."""
+        premium = self.risk_premium if real_world else 0.0
+        return premium - self.income_yield - self.volatility**2 / 2
+
+    def add_jumps(self, name: str, streams: Streams, step: float, log_prices: Floats) -> None:
+        """Add each step's log jump to its row. Black-Scholes has none."""
+
+    def evolve(
+        self,
+        name: str,
+        increment: Floats,
+        streams: Streams,
+        step: float,
+        trend: Floats,
+        integral: Floats,
+        out: Floats,
+    ) -> None:
+        """Fill `out` with prices. The log's drift is `trend` by date plus `integral` by scenario."""
+        _scale(float(self.volatility), increment, out)
+        self.add_jumps(name, streams, step, out[1:])
+        _compound(trend, integral, out)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Merton(BlackScholes):
+    """Black-Scholes with `jump_intensity` jumps a year, whose logs are normal.
+
+    `volatility` excludes the jumps, and the drift is compensated so that they leave the expected
+    return unchanged. Jumps are the same under both measures, and independent of everything else.
+
+    >>> model = Merton(volatility=0.15, jump_intensity=0.5, jump_mean=-0.1, jump_volatility=0.15)
+    """
+
+    jump_intensity: float
+    jump_mean: float
+    jump_volatility: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("jump_intensity", self.jump_intensity, 0, 1000)
+        check_rate("jump_mean", self.jump_mean, -2, 2)
+        check_rate("jump_volatility", self.jump_volatility, 0, 2)
+
+    def log_drift(self, real_world: bool) -> float:
+        expected_jump = math.expm1(self.jump_mean + self.jump_volatility**2 / 2)
+        return super().log_drift(real_world) - self.jump_intensity * expected_jump
+
+    def add_jumps(self, name: str, streams: Streams, step: float, log_prices: Floats) -> None:
+        if self.jump_intensity > 0:
+            _add_jumps(
+                _poisson_tails(self.jump_intensity * step),
+                float(self.jump_mean),
+                float(self.jump_volatility),
+                streams.open(f"economy/jump-count/{name}"),
+                streams.open(f"economy/jump-size/{name}"),
+                log_prices,
+            )
+
+
+def _poisson_tails(mean: float) -> Floats:
+    """P(N > 0), P(N > 1) and so on, until well below the smallest uniform draw."""
+    counts = range(1, math.ceil(mean + 10 * math.sqrt(mean)) + 20)
+    masses = [math.exp(n * math.log(mean) - mean - math.lgamma(n + 1)) for n in counts]
+    return np.cumsum(masses[::-1])[::-1].copy()
+
+
+@kernel
+def _add_jumps(
+    tails: Floats, mean: float, volatility: float, counting: Words, sizing: Words, out: Floats
+) -> None:
+    lanes = out.shape[1]
+    uniform, count, normals = np.empty(lanes), np.empty(lanes), np.empty((2, lanes))
+    for step in range(len(out)):
+        draw_uniforms(counting, uniform)
+        count[:] = 0.0
+        for tail in tails:
+            jumping = 0
+            for lane in range(lanes):
+                count[lane] += 1.0 if uniform[lane] < tail else 0.0
+                jumping += uniform[lane] < tail
+            if jumping == 0:
+                break
+        if step % 2 == 0:
+            draw_normals(sizing, normals)
+        row, normal = out[step], normals[step % 2]
+        for lane in range(lanes):
+            row[lane] += count[lane] * mean + math.sqrt(count[lane]) * volatility * normal[lane]
+
+
+@kernel
+def _scale(volatility: float, increment: Floats, out: Floats) -> None:
+    for step in range(len(out) - 1):
+        row = out[step + 1]
+        for lane in range(len(row)):
+            row[lane] = volatility * increment[step, lane]
+
+
+@kernel
+def _compound(trend: Floats, integral: Floats, out: Floats) -> None:
+    """Turn each step's shock into the price. A constant rate passes an `integral` with no rows."""
+    shock = np.zeros(out.shape[1])
+    out[0] = 1.0
+    for time in range(1, len(out)):
+        row, drift = out[time], trend[time]
+        for lane in range(len(row)):
+            shock[lane] += row[lane]
+            row[lane] = shock[lane] + drift
+        if len(integral):
+            for lane in range(len(row)):
+                row[lane] += integral[time, lane]
+        for lane in range(len(row)):
+            row[lane] = exp(row[lane])

@@ -1,0 +1,1 @@
+"""Random streams and the vector maths that compiled kernels are made of."""

@@ -1,0 +1,110 @@
+"""Addressed random numbers: each (seed, name, scenario) owns a generator.
+
+The generator is xoshiro256++ (Blackman and Vigna, 2021). A stream is an array of shape
+(4, scenarios), one column of state per scenario, so a loop across scenarios vectorises.
+"""
+
+import hashlib
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from esg.arrays import Floats, Words
+from esg.sampling.compiler import inline, kernel
+from esg.sampling.maths import flip_sign, fma, from_bits, log, sine, to_bits, unit_interval
+
+LARGEST_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Streams:
+    """The random streams of `count` consecutive scenarios, from number `first`."""
+
+    seed: int
+    first: int
+    count: int
+
+    def open(self, name: str) -> Words:
+        """The named stream, at its start. BLAKE2 of the seed and name keys four SplitMix64."""
+        digest = hashlib.blake2b(f"{self.seed}:{name}".encode(), digest_size=32).digest()
+        stream = np.empty((4, self.count), dtype=np.uint64)
+        split_mix(np.frombuffer(digest, dtype="<u8").astype(np.uint64), self.first, stream)
+        return stream
+
+    def normals(self, name: str, rows: int) -> Floats:
+        """The first standard normals of the named stream, as (rows, scenarios)."""
+        out = np.empty((rows + rows % 2, self.count))
+        draw_normals(self.open(name), out)
+        return out[:rows]
+
+
+@kernel
+def split_mix(keys: Words, first: int, out: Words) -> None:
+    """out[k, j] is output number `first + j` of the SplitMix64 sequence seeded with keys[k]."""
+    for k in range(len(keys)):
+        for lane in range(out.shape[1]):
+            z = keys[k] + np.uint64(first + lane + 1) * np.uint64(0x9E3779B97F4A7C15)
+            z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+            z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+            out[k, lane] = z ^ (z >> np.uint64(31))
+
+
+@inline
+def _rotate(word: np.uint64, by: int) -> np.uint64:
+    return (word << np.uint64(by)) | (word >> np.uint64(64 - by))
+
+
+@inline
+def next_word(stream: Words, lane: int) -> np.uint64:
+    """Advance one scenario's generator and return its 64 random bits."""
+    a, b, c, d = stream[0, lane], stream[1, lane], stream[2, lane], stream[3, lane]
+    word = _rotate(a + d, 23) + a
+    c, d = c ^ a, d ^ b
+    stream[0, lane], stream[1, lane] = a ^ d, b ^ c
+    stream[2, lane], stream[3, lane] = c ^ (b << np.uint64(17)), _rotate(d, 45)
+    return word
+
+
+@inline
+def next_uniform(stream: Words, lane: int) -> float:
+    return unit_interval(next_word(stream, lane))
+
+
+@inline
+def _directions(word: np.uint64) -> tuple[float, float]:
+    """A uniform point on the circle of radius root 2: an angle in one quadrant, and two signs."""
+    sin = sine((unit_interval(word) - 0.5) * (math.pi / 2))
+    cos = math.sqrt(fma(-sin, sin, 1.0))
+    return flip_sign(cos - sin, word), flip_sign(cos + sin, word >> np.uint64(1))
+
+
+@inline
+def next_normal(stream: Words, lane: int) -> float:
+    """A single normal, at twice the cost of one from `draw_normals`."""
+    radius = math.sqrt(-log(next_uniform(stream, lane)))
+    return radius * _directions(next_word(stream, lane))[0]
+
+
+@kernel
+def draw_uniforms(stream: Words, out: Floats) -> None:
+    """One uniform number per scenario."""
+    for lane in range(len(out)):
+        out[lane] = next_uniform(stream, lane)
+
+
+@kernel
+def draw_normals(stream: Words, out: Floats) -> None:
+    """Fill an even number of rows with standard normals, two rows at a time (Box-Muller)."""
+    for row in range(0, len(out) - 1, 2):
+        one, other = out[row], out[row + 1]
+        # Three short loops keep more operations in flight than a single long one.
+        for lane in range(len(one)):
+            one[lane] = next_uniform(stream, lane)
+            other[lane] = from_bits(next_word(stream, lane))
+        for lane in range(len(one)):
+            one[lane] = log(one[lane])
+        for lane in range(len(one)):
+            radius = math.sqrt(-one[lane])
+            x, y = _directions(to_bits(other[lane]))
+            one[lane], other[lane] = radius * x, radius * y
