@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -20,6 +21,15 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """An input that can be used, but that its owner should look at."""
+
+
+@contextmanager
+def about(place: str) -> Iterator[None]:
+    """Put `place` in front of every problem raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
 
 
 def warn(message: str) -> None:

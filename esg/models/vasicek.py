@@ -45,7 +45,9 @@ class Vasicek(RateModel):
                 "a curve sets Vasicek's level and start. Remove them, or remove the curve."
             )
         if not given and None in (self.level, self.start):
-            raise InputError("without a curve, Vasicek needs level and start. Give both, or a curve.")
+            raise InputError(
+                "without a curve, Vasicek needs level and start. Give both, or a curve."
+            )
 
     def _drift(self, real_world: bool) -> float:
         premium = 0.0 if real_world else self.price_of_risk * self.volatility

@@ -23,7 +23,9 @@ def _propose(shape: float, normal: float, log_uniform: float) -> float:
 
 
 @kernel
-def draw_gammas(shapes: Floats, normals: Floats, stream: Words, retries: Words, out: Floats) -> None:
+def draw_gammas(
+    shapes: Floats, normals: Floats, stream: Words, retries: Words, out: Floats
+) -> None:
     """One draw of scale 1 per scenario, given one standard normal each; 0 where the shape is 0.
 
     All scenarios make their first attempt together. The few that fail try again alone, on the

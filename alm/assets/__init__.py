@@ -1,0 +1,1 @@
+"""Holdings, and the rules by which they are traded."""

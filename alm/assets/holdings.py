@@ -1,0 +1,80 @@
+"""What a company holds. Amounts are totals for the line, not prices per unit."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from esg.errors import InputError, check_number, check_rate
+
+CLASSES = ("bond", "equity", "property", "cash")
+FREQUENCIES = (1, 2, 3, 4, 6, 12)
+LARGEST_AMOUNT = 1e30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bond:
+    """A fixed-coupon bond, redeemed at its nominal on `maturity`, a date or a number of years.
+
+    Coupons fall `frequency` times a year, counting back from maturity. `market_value` includes
+    accrued interest unless `clean`; without one, the bond is valued on the curve.
+    """
+
+    name: str
+    nominal: float
+    coupon: float
+    maturity: date | float
+    market_value: float | None = None
+    frequency: int = 1
+    clean: bool = False
+
+    def __post_init__(self) -> None:
+        check_number("nominal", self.nominal, 0, LARGEST_AMOUNT)
+        check_rate("coupon", self.coupon, 0)
+        if not isinstance(self.maturity, date):
+            check_number("maturity", self.maturity, 0, 200, "Give years from now, or a date.")
+        if self.frequency not in FREQUENCIES:
+            raise InputError(f"frequency is {self.frequency}; it must be one of {FREQUENCIES}.")
+        if self.market_value is not None:
+            check_number("market_value", self.market_value, 0, LARGEST_AMOUNT)
+            if (self.market_value == 0) != (self.nominal == 0):
+                raise InputError(
+                    f"market_value is {self.market_value:,} for a nominal of {self.nominal:,}. "
+                    "Give both, or leave the market value empty to value the bond on the curve."
+                )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equity:
+    """Shares that follow an index of the economy, and pay its income yield as dividends."""
+
+    name: str
+    market_value: float
+    index: str = "equity"
+
+    def __post_init__(self) -> None:
+        check_number("market_value", self.market_value, 0, LARGEST_AMOUNT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Property:
+    """Buildings that follow an index of the economy, and pay its income yield as rents."""
+
+    name: str
+    market_value: float
+    index: str = "property"
+
+    def __post_init__(self) -> None:
+        check_number("market_value", self.market_value, 0, LARGEST_AMOUNT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cash:
+    """A deposit, or an overdraft if negative, at the short rate."""
+
+    name: str
+    market_value: float
+
+    def __post_init__(self) -> None:
+        check_number("market_value", self.market_value, -LARGEST_AMOUNT, LARGEST_AMOUNT)
+
+
+Holding = Bond | Equity | Property | Cash

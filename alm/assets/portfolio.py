@@ -1,0 +1,119 @@
+"""Holdings collapsed to what a projection needs, so that its cost does not grow with them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm.assets import trading
+from alm.assets.bonds import PricedBond
+from alm.assets.holdings import Cash, Equity, Holding, Property
+from alm.assets.strategy import Strategy
+from alm.ladder import Ladder
+from alm.market import BLOCK, Basis, Market
+from esg.arrays import Floats
+from esg.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Sleeve:
+    """All the holdings of one class that follow one index."""
+
+    asset_class: str
+    index: str
+    value: float
+
+
+class Portfolio:
+    """One ladder for all bonds, one sleeve for each class and index, and one cash account."""
+
+    def __init__(
+        self,
+        holdings: Sequence[Holding],
+        bonds: Sequence[PricedBond],
+        strategy: Strategy | None,
+        basis: Basis,
+    ) -> None:
+        self.bonds, self.strategy, self.basis = bonds, strategy, basis
+        self.sleeves = _sleeves(holdings, strategy, list(basis.economy.indices))
+        self.opening = {
+            "bond": math.fsum(bond.value for bond in bonds),
+            "equity": math.fsum(s.value for s in self.sleeves if s.asset_class == "equity"),
+            "property": math.fsum(s.value for s in self.sleeves if s.asset_class == "property"),
+            "cash": math.fsum(held.market_value for held in holdings if isinstance(held, Cash)),
+        }
+        for name in ("bond", "equity", "property"):
+            if strategy and self.opening[name] and name not in strategy.weights:
+                raise InputError(
+                    f"the strategy has no weight for {name}, which is held. "
+                    "Give it one; 0 sells it at the end of the first year."
+                )
+
+        times = np.concatenate([[], *(bond.times for bond in bonds)])
+        values = np.concatenate([[], *(bond.present_values for bond in bonds)])
+        spreads = np.repeat([bond.spread for bond in bonds], [len(bond.times) for bond in bonds])
+        # Risk-neutrally a spread is an expected default loss, so there is none to earn.
+        self._earns_spread = basis.generator.real_world and bool((abs(spreads) > 1e-12).any())
+        self._riskless = self._ladder = Ladder(basis, times, values)
+        if self._earns_spread:
+            self._ladder = Ladder(basis, times, values, spreads=spreads)
+
+        indices = basis.economy.indices
+        self._income = np.array([math.expm1(indices[s.index].income_yield) for s in self.sleeves])
+
+    def returns(self, market: Market) -> trading.Returns:
+        settled, value = self._ladder.run_off(market, self.basis.years)
+        levels = np.empty((len(self.sleeves), *value.shape))
+        for sleeve, row in zip(self.sleeves, levels, strict=True):
+            row[:] = market.paths[sleeve.index]
+        return trading.Returns(market.accrual, settled, value, market.prices, levels, self._income)
+
+    def project(self, market: Market, outgo: Floats) -> dict[str, Floats]:
+        """Each of `trading.OUTPUTS` by (year, scenario), given what is paid out at year ends."""
+        book = trading.open_book(
+            cash=self.opening["cash"],
+            values=np.array([sleeve.value for sleeve in self.sleeves], dtype=float),
+            classes=[sleeve.asset_class for sleeve in self.sleeves],
+            bond_term=(self.strategy.bond_term or 0) if self.strategy else 0,
+            lanes=BLOCK,
+        )
+        rules = self.strategy.rules() if self.strategy else None
+        return trading.project(book, self.returns(market), outgo, rules)
+
+    def after_one_year(self, market: Market) -> dict[str, Floats]:
+        """What the opening holdings are worth after a year, income included, by source of risk."""
+        riskless = self._riskless.after_one_year(market)
+        worth = {"interest_rate": riskless + self.opening["cash"] * market.accrual[1]}
+        if self._earns_spread:
+            worth["spread"] = self._ladder.after_one_year(market) - riskless
+        for sleeve, income in zip(self.sleeves, self._income, strict=True):
+            if sleeve.value:
+                total = sleeve.value * (1 + income) * market.paths[sleeve.index][1]
+                worth[sleeve.asset_class] = worth.get(sleeve.asset_class, 0.0) + total
+        return worth
+
+
+def _sleeves(
+    holdings: Sequence[Holding], strategy: Strategy | None, indices: Sequence[str]
+) -> list[Sleeve]:
+    amounts: dict[tuple[str, str], list[float]] = defaultdict(list)
+    for held in holdings:
+        if isinstance(held, Equity | Property):
+            if held.index not in indices:
+                raise InputError(
+                    f"holding '{held.name}' follows the index '{held.index}', which the economy "
+                    f"does not have. Add it, or name another. {suggest(held.index, indices)}"
+                )
+            name = "equity" if isinstance(held, Equity) else "property"
+            amounts[name, held.index].append(held.market_value)
+    for name in ("equity", "property"):
+        if strategy and strategy.weights.get(name) and all(key[0] != name for key in amounts):
+            if name not in indices:
+                raise InputError(
+                    f"the strategy buys {name}, but none is held and no index is called '{name}'. "
+                    "Add that index, or a holding of value 0 that names the one to buy."
+                )
+            amounts[name, name] = []
+    return [Sleeve(*key, math.fsum(values)) for key, values in sorted(amounts.items())]

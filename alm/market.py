@@ -1,0 +1,126 @@
+"""What assets and liabilities see of the economy: prices today, and at each simulated year end."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from esg.arrays import Floats, Integers
+from esg.economy import Economy
+from esg.errors import InputError
+from esg.generator import Block, Generator
+from esg.models.inflation import Inflation
+from esg.sampling.compiler import kernel
+from esg.sampling.maths import exp
+from esg.sampling.streams import Streams
+
+# Scenarios are always projected in these aligned blocks, whatever the chunks of a run. Claims
+# lines are correlated within a block, so changing its size changes results.
+BLOCK = 1024
+
+
+class Basis:
+    """An economy on a yearly grid, with bond prices for every term that a company needs.
+
+    Its flows end by year `last_flow`, and it buys new bonds of `bond_term` years.
+    """
+
+    def __init__(self, generator: Generator, *, last_flow: int, bond_term: int) -> None:
+        self.generator, self.economy = generator, generator.economy
+        self.years = len(generator.times) - 1
+        self.curve = self.economy.term_structure.curve
+        self.terms = np.maximum(last_flow - np.arange(self.years + 1), bond_term)
+        self.curve.discount(max(last_flow, self.years + bond_term))  # Refuse a short curve now.
+        terms = np.minimum(np.arange(self.terms[0] + 1.0), self.terms[:, None])
+        intercepts, slopes = self.economy.term_structure.log_price(generator.times[:, None], terms)
+        self._nominal = intercepts, np.ascontiguousarray(slopes[:, 0])
+
+    def discount(self, times: Floats, *, indexed: bool = False) -> Floats:
+        """Today's value of 1 paid at each time, or of 1 grown with consumer prices until then."""
+        if not indexed:
+            return self.curve.discount(times)
+        inflation = _inflation(self.economy)
+        growth, slope = inflation.log_growth(times)
+        covariance = np.interp(times, np.arange(self.terms[0] + 1), self._covariance[0])
+        return self.curve.discount(times) * np.exp(growth + slope * inflation.start - covariance)
+
+    @cached_property
+    def _covariance(self) -> Floats:
+        structure = self.economy.term_structure
+        factors = len(structure.model.drivers)
+        correlations = self.economy.correlation_matrix[factors, :factors]
+        inflation = _inflation(self.economy)
+        return structure.covariance(inflation, correlations, self.years, self.terms[0])
+
+    def indexed_prices(self, block: Block) -> Floats:
+        """As `Market.prices`, for bonds that pay the price index of their maturity."""
+        growth, slope = _inflation(self.economy).log_growth(np.arange(self.terms[0] + 1.0))
+        intercepts, slopes = self._nominal
+        factors = np.concatenate([block.factors, block.paths["inflation"][None]])
+        out = np.zeros((*intercepts.shape, BLOCK))
+        intercepts = intercepts + growth - self._covariance
+        _price(intercepts, np.vstack([slopes, -slope]), factors, self.terms, out)
+        out *= block.paths["price_index"][:, None]
+        return out
+
+    def markets(self, first: int, count: int) -> Iterator["Market"]:
+        """The blocks from scenario `first`. Each reuses the memory of the one before."""
+        prices = np.zeros((*self._nominal[0].shape, BLOCK))
+        for block in self.generator.blocks(first, count, BLOCK):
+            _price(*self._nominal, block.factors, self.terms, prices)
+            yield Market(self, block, prices)
+
+
+@dataclass(frozen=True)
+class Market:
+    """One block of scenarios. Arrays are (year, ..., scenario), from year 0."""
+
+    basis: Basis
+    block: Block
+    prices: Floats  # [t, k]: the value at year t of 1 due k years later; 0 past the terms needed
+
+    @property
+    def streams(self) -> Streams:
+        return self.block.streams
+
+    @cached_property
+    def paths(self) -> Mapping[str, Floats]:
+        shape = (self.basis.years + 1, BLOCK)
+        certain = self.basis.generator.certain.items()
+        return self.block.paths | {
+            key: np.broadcast_to(row[:, None], shape) for key, row in certain
+        }
+
+    @cached_property
+    def accrual(self) -> Floats:
+        """What 1 on deposit at the start of each year has become at its end."""
+        deflator = self.paths["deflator"]
+        return np.vstack([np.ones(BLOCK), deflator[:-1] / deflator[1:]])
+
+    @cached_property
+    def indexed_prices(self) -> Floats:
+        return self.basis.indexed_prices(self.block)
+
+
+def _inflation(economy: Economy) -> Inflation:
+    if economy.inflation is None:
+        raise InputError("it is indexed, but the economy has no inflation. Add an inflation model.")
+    return economy.inflation
+
+
+@kernel
+def _price(
+    intercepts: Floats, slopes: Floats, factors: Floats, terms: Integers, out: Floats
+) -> None:
+    for year in range(len(out)):
+        for term in range(terms[year] + 1):
+            row, intercept = out[year, term], intercepts[year, term]
+            for lane in range(len(row)):
+                row[lane] = intercept
+            for factor in range(len(factors)):
+                slope, state = slopes[factor, term], factors[factor, year]
+                for lane in range(len(row)):
+                    row[lane] -= slope * state[lane]
+            for lane in range(len(row)):
+                row[lane] = exp(row[lane])

@@ -1,0 +1,1 @@
+"""The balance sheet, year by year and scenario by scenario."""

@@ -1,0 +1,88 @@
+"""What a large run keeps of its scenarios, so that memory follows the chunk and not the run."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm.market import BLOCK
+from alm.projection.projector import Outcome, Projector
+from alm.risk.capital import ROUNDING, assets_needed
+from esg.arrays import Floats
+
+# Percentiles by year, and figures by claims line, come from this many first scenarios.
+SAMPLE = 100_000
+SAMPLED = ("assets", "best_estimate", "own_funds")
+
+
+@dataclass(frozen=True)
+class Digest:
+    """Arrays by group and name. Digests of consecutive scenarios join along the last axis, which
+    is the scenario or the block, so the joined digest is the same however a run was cut."""
+
+    first: int
+    arrays: dict[tuple[str, str], Floats]
+
+    def group(self, name: str) -> dict[str, Floats]:
+        return {key[1]: values for key, values in self.arrays.items() if key[0] == name}
+
+
+def digest(projector: Projector, first: int, count: int) -> Digest:
+    """Project `count` scenarios from `first`, a multiple of BLOCK, and reduce them."""
+    pieces = defaultdict(list)
+    for outcome in projector.outcomes(first, count):
+        width = min(first + count - outcome.first, BLOCK)
+        for key, values in _reduce(projector, outcome, width).items():
+            pieces[key].append(values)
+    return Digest(first, {key: np.concatenate(parts, axis=-1) for key, parts in pieces.items()})
+
+
+def _reduce(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[str, str], Floats]:
+    paths = {name: values[:, :width] for name, values in outcome.paths.items()}
+    needed = assets_needed(paths["assets"], paths["best_estimate"], paths["outgo"])
+    kept = {
+        ("scenario", "loss"): outcome.loss[:width],
+        ("scenario", "assets_needed"): needed,
+        ("block", "count"): np.array([float(width)]),
+    }
+    kept |= {("risk", risk): loss[:width] for risk, loss in outcome.loss_by_risk.items()}
+
+    for name, values in paths.items():
+        # Measured from one scenario, so that a certain figure has no error at all.
+        gaps = values - values[:, :1]
+        total = gaps.sum(axis=1)
+        kept["mean", name] = (values[:, 0] + total / width)[:, None]
+        kept["squares", name] = (np.einsum("tn,tn->t", gaps, gaps) - total**2 / width)[:, None]
+
+    zero = -ROUNDING * (abs(projector.assets) + abs(projector.best_estimate))
+    for event, name in (("ruin", "own_funds"), ("overdraft", "cash")):
+        so_far = np.logical_or.accumulate(paths[name] < zero)
+        kept["event", event] = so_far.sum(axis=1, keepdims=True, dtype=float)
+
+    if (sampled := min(SAMPLE - outcome.first, width)) > 0:
+        kept |= {("sample", name): paths[name][:, :sampled] for name in SAMPLED}
+        for liability, details in outcome.details.items():
+            kept |= {(name, liability): values[:sampled] for name, values in details.items()}
+    return kept
+
+
+class Collector:
+    """Joins the digests of a run, in any order, into one."""
+
+    def __init__(self, scenarios: int) -> None:
+        self._scenarios = scenarios
+        self._arrays: dict[tuple[str, str], Floats] = {}
+
+    def add(self, part: Digest) -> None:
+        for key, values in part.arrays.items():
+            start, length = part.first, self._scenarios
+            if key[0] in ("block", "mean", "squares", "event"):
+                start, length = start // BLOCK, -(-length // BLOCK)
+            elif key[0] not in ("scenario", "risk"):
+                length = min(length, SAMPLE)
+            if key not in self._arrays:
+                self._arrays[key] = np.empty((*values.shape[:-1], length))
+            self._arrays[key][..., start : start + values.shape[-1]] = values
+
+    def joined(self) -> Digest:
+        return Digest(0, self._arrays)

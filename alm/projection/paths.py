@@ -1,0 +1,76 @@
+"""A projection kept whole, scenario by scenario."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from alm.company import Company
+from alm.projection.projector import Projector
+from esg.economy import Economy
+from esg.errors import check_whole
+from esg.generator import MOST_SCENARIOS, Measure
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+DESCRIPTIONS = {
+    "assets": "market value of all holdings, after the year's flows and trades",
+    "best_estimate": "value of all that remains to be paid",
+    "own_funds": "assets less best estimate, before risk margin and tax",
+    "outgo": "paid on liabilities during the year",
+    "bond": "market value of bonds",
+    "equity": "market value of equity",
+    "property": "market value of property",
+    "cash": "cash, negative when borrowed",
+    "bond_flows": "coupons and redemptions received during the year",
+    "income": "dividends and rents received during the year",
+    "interest": "interest on cash during the year",
+    "purchases": "bought at the end of the year",
+    "sales": "sold at the end of the year",
+    "dealing_costs": "cost of the year's purchases and sales",
+    "deflator": "exp(-integral of the short rate)",
+}
+
+
+def project(
+    company: Company, economy: Economy, *, scenarios: int, years: int, seed: int, measure: Measure
+) -> "xr.Dataset":
+    """The balance sheet and its flows by (time, scenario), at each year end up to `years`.
+
+    `loss` is own funds today less those of year 1, discounted; `loss_by_risk` splits it. Every
+    path is held in memory: for large runs, use a study file.
+
+    >>> from datetime import date
+    >>> from alm import Cash
+    >>> bank = Cash(name="Bank", market_value=100)
+    >>> company = Company(valuation_date=date(2022, 12, 31), holdings=[bank])
+    >>> paths = project(
+    ...     company, Economy(rates=0.03), scenarios=10, years=2, seed=1, measure="real-world"
+    ... )
+    >>> round(float(paths["own_funds"][2, 0]), 2)
+    106.18
+    """
+    import xarray as xr
+
+    check_whole("scenarios", scenarios, 1, MOST_SCENARIOS)
+    projector = Projector(company, economy, years=years, seed=seed, measure=measure)
+    stored: dict[str, Any] = {}
+    for outcome in projector.outcomes(0, scenarios):
+        risks = list(outcome.loss_by_risk)
+        losses = {"loss": outcome.loss, "loss_by_risk": np.array([*outcome.loss_by_risk.values()])}
+        for name, values in {**outcome.paths, "deflator": outcome.deflator, **losses}.items():
+            if name not in stored:
+                stored[name] = np.empty((*values.shape[:-1], scenarios))
+            wanted = values[..., : scenarios - outcome.first]
+            stored[name][..., outcome.first : outcome.first + wanted.shape[-1]] = wanted
+    variables: dict[str, Any] = {
+        name: (("time", "scenario"), stored[name], {"long_name": description})
+        for name, description in DESCRIPTIONS.items()
+    }
+    variables["loss"] = ("scenario", stored["loss"])
+    variables["loss_by_risk"] = (("risk", "scenario"), stored["loss_by_risk"])
+    return xr.Dataset(
+        variables,
+        coords={"time": np.arange(years + 1), "scenario": np.arange(scenarios), "risk": risks},
+        attrs={"measure": measure, "seed": seed},
+    )

@@ -1,0 +1,131 @@
+"""A company and an economy, made ready to be projected one block of scenarios at a time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from alm.assets.bonds import price
+from alm.assets.holdings import CLASSES, Bond
+from alm.assets.portfolio import Portfolio
+from alm.company import Company
+from alm.liabilities.liability import Runoff, Valuation
+from alm.market import BLOCK, Basis, Market
+from esg.arrays import Floats
+from esg.correlation import correlation_matrix, triangular_root
+from esg.economy import Economy
+from esg.errors import InputError, about
+from esg.generator import Generator, Measure
+
+RISKS = ("interest_rate", "spread", "equity", "property", "inflation", "reserve", "dealing_costs")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """One block of scenarios, from number `first`."""
+
+    first: int
+    paths: Mapping[str, Floats]  # by (year, scenario)
+    deflator: Floats  # likewise
+    loss: Floats  # own funds today, less the discounted own funds of year 1
+    loss_by_risk: Mapping[str, Floats]  # adds up to `loss`
+    details: Mapping[str, Mapping[str, Floats]]  # by liability
+
+
+class Projector:
+    """All that scenarios share, worked out once. Building one checks the inputs together."""
+
+    def __init__(
+        self, company: Company, economy: Economy, *, years: int, seed: int, measure: Measure
+    ) -> None:
+        self.company, self.economy = company, economy
+        generator = Generator(economy, years=years, steps_per_year=1, seed=seed, measure=measure)
+        curve, bonds = economy.term_structure.curve, []
+        for held in company.holdings:
+            if isinstance(held, Bond):
+                with about(f"bond '{held.name}'"):
+                    bonds.append(price(held, curve, company.valuation_date))
+        ends = [math.ceil(bond.times[-1]) for bond in bonds]
+        for name, liability in company.liabilities.items():
+            with about(f"liability '{name}'"):
+                curve.discount(liability.last_year)
+            ends.append(liability.last_year)
+        bond_term = (company.strategy.bond_term or 0) if company.strategy else 0
+        with about(f"a {years}-year horizon" + (f" with {bond_term}-year bonds" * bool(bond_term))):
+            self.basis = Basis(generator, last_flow=max([1, *ends]), bond_term=bond_term)
+
+        self.portfolio = Portfolio(company.holdings, bonds, company.strategy, self.basis)
+        self.valuations: dict[str, Valuation] = {}
+        for name in sorted(company.liabilities):
+            with about(f"liability '{name}'"):
+                self.valuations[name] = company.liabilities[name].valuation(name, self.basis)
+        self.assets = math.fsum(self.portfolio.opening.values())
+        self.best_estimate = math.fsum(each.best_estimate for each in self.valuations.values())
+        self.discount = float(curve.discount(1))
+        self.line_correlation = correlation_matrix(company.lines, company.liability_correlation)
+        self._line_loadings = triangular_root(self.line_correlation)
+
+    def outcomes(self, first: int, count: int) -> Iterator[Outcome]:
+        """The blocks that cover `count` scenarios from `first`, a multiple of BLOCK."""
+        for market in self.basis.markets(first, count):
+            with np.errstate(all="ignore"):  # What goes wrong is reported below, by scenario.
+                outcome = self._project(market)
+            finite = np.isfinite(outcome.paths["own_funds"]).all(axis=0)
+            for lane in np.flatnonzero(~finite[: first + count - outcome.first]):
+                raise InputError(
+                    f"own funds overflow in scenario {outcome.first + lane}. "
+                    "Lower the volatilities, or shorten the horizon."
+                )
+            yield outcome
+
+    def _project(self, market: Market) -> Outcome:
+        scores = self._scores(market)
+        runoffs = {
+            name: valuation.run_off(market, scores.get(name))
+            for name, valuation in self.valuations.items()
+        }
+        nothing = np.zeros((self.basis.years + 1, BLOCK))
+        outgo = sum((runoff.paid for runoff in runoffs.values()), nothing)
+        best_estimate = sum((runoff.value for runoff in runoffs.values()), nothing)
+        held = self.portfolio.project(market, outgo)
+        assets = sum((held[name] for name in CLASSES), nothing)
+        own_funds = assets - best_estimate
+        paths = {"assets": assets, "best_estimate": best_estimate, "own_funds": own_funds}
+        return Outcome(
+            first=market.streams.first,
+            paths=paths | {"outgo": outgo} | held,
+            deflator=market.paths["deflator"],
+            loss=self.assets - self.best_estimate - self.discount * own_funds[1],
+            loss_by_risk=self._attribute(market, runoffs, held["dealing_costs"][1]),
+            details={name: runoff.details for name, runoff in runoffs.items()},
+        )
+
+    def _scores(self, market: Market) -> dict[str, Floats]:
+        """Correlated normals that rank each claims line's scenarios, if there are several."""
+        lines = self.company.lines
+        if len(lines) < 2:
+            return {}
+        normals = np.vstack([market.streams.normals(f"claims/{name}/rank", 1) for name in lines])
+        return dict(zip(lines, np.einsum("ij,jn->in", self._line_loadings, normals), strict=True))
+
+    def _attribute(
+        self, market: Market, runoffs: Mapping[str, Runoff], costs: Floats
+    ) -> dict[str, Floats]:
+        """Each risk's loss: the value exposed to it today, less its discounted value in a year."""
+        opening = self.portfolio.opening
+        today = {
+            "interest_rate": opening["bond"] + opening["cash"] - self.best_estimate,
+            "equity": opening["equity"],
+            "property": opening["property"],
+        }
+        later: dict[str, Any] = defaultdict(float, self.portfolio.after_one_year(market))
+        for runoff in runoffs.values():
+            for risk, cost in runoff.first_year.items():
+                later[risk] = later[risk] - cost
+        if self.company.strategy and any(self.company.strategy.rules()[2]):
+            later["dealing_costs"] = -costs
+        risks = sorted(later, key=RISKS.index)
+        return {risk: today.get(risk, 0.0) - self.discount * later[risk] for risk in risks}

@@ -1,0 +1,1 @@
+"""Claims triangles and what they say of future payments."""

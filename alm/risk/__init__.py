@@ -1,0 +1,1 @@
+"""From simulated losses to capital, each figure with its sampling error."""
