@@ -49,8 +49,8 @@ def triangular_root(covariance: Floats) -> Floats:
     Triangular, so that a variable depends only on the draws of those before it.
     """
     try:
-        return np.linalg.cholesky(covariance)
+        return np.linalg.cholesky(covariance).astype(float)
     except np.linalg.LinAlgError:
         values, vectors = np.linalg.eigh(covariance)
-        root = np.linalg.qr((vectors * np.sqrt(values.clip(0))).T, mode="r").T
+        root = np.linalg.qr((vectors * np.sqrt(values.clip(0))).T).R.T
         return np.ascontiguousarray(root * np.where(root.diagonal() < 0, -1.0, 1.0))

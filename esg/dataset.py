@@ -68,8 +68,8 @@ def _generate(generator: Generator, first: int, count: int) -> Floats:
         for name, stored in zip(generator.random, out, strict=True):
             stored[:, start : start + width] = block.paths[name][:, : count - start]
     # Overflow is absorbing for prices and deflators, so the last date tells.
-    for name, finite in zip(generator.random, np.isfinite(out[:, -1]).all(axis=1), strict=True):
-        if not finite:
+    for name, stored in zip(generator.random, out, strict=True):
+        if not np.isfinite(stored[-1]).all():
             raise InputError(f"{name} overflows. Lower the volatilities, or shorten the horizon.")
     return out
 
@@ -94,7 +94,7 @@ def zero_rates(
 
     terms = np.atleast_1d(np.asarray(maturities, dtype=float))
     if terms.ndim != 1 or not (np.isfinite(terms) & (terms > 0)).all():
-        raise InputError(f"maturities is {maturities}; give a list of positive numbers of years.")
+        raise InputError(f"maturities is {maturities!r}; give a list of positive numbers of years.")
     term, time = xr.DataArray(terms, coords={"maturity": terms}), paths["time"]
     terms_by_time, times = xr.broadcast(term, time)
     intercept, slopes = structure.log_price(times.values, terms_by_time.values)

@@ -73,8 +73,8 @@ class Projector:
         for market in self.basis.markets(first, count):
             with np.errstate(all="ignore"):  # What goes wrong is reported below, by scenario.
                 outcome = self._project(market)
-            finite = np.isfinite(outcome.paths["own_funds"]).all(axis=0)
-            for lane in np.flatnonzero(~finite[: first + count - outcome.first]):
+            wanted = outcome.paths["own_funds"][:, : first + count - outcome.first]
+            for lane in np.flatnonzero(~np.isfinite(wanted).all(axis=0)):
                 raise InputError(
                     f"own funds overflow in scenario {outcome.first + lane}. "
                     "Lower the volatilities, or shorten the horizon."

@@ -40,9 +40,9 @@ class Triangle:
 
     def _known_ages(self, cells: Floats) -> Integers:
         origin, age = np.indices(cells.shape)
-        calendar, known = origin + age, ~np.isnan(cells)
+        calendar, known = np.asarray(origin + age), ~np.isnan(cells)
         past = calendar <= max(calendar[known].max(), len(cells) - 1)
-        for row, column in np.argwhere(past & ~np.isfinite(cells)):
+        for row, column in np.argwhere(past & ~np.isfinite(cells)).tolist():
             raise InputError(
                 f"origin {self.origins[row]}, development year {column + 1} holds "
                 f"{cells[row, column]}, but is not after the latest diagonal. Give its amount, and "

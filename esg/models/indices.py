@@ -49,7 +49,7 @@ class BlackScholes:
         integral: Floats,
         out: Floats,
     ) -> None:
-        """Fill `out` with prices. The log's drift is `trend` by date plus `integral` by scenario."""
+        """Fill `out` with prices. The log drifts by `trend` (by date) plus `integral`."""
         _scale(float(self.volatility), increment, out)
         self.add_jumps(name, streams, step, out[1:])
         _compound(trend, integral, out)

@@ -47,7 +47,7 @@ TAIL_SERIES = (
 )
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def to_bits(_context: Any, _value: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], ir.IntType(64))
@@ -55,7 +55,7 @@ def to_bits(_context: Any, _value: Any) -> Any:
     return types.uint64(types.float64), build
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def from_bits(_context: Any, _bits: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], ir.DoubleType())
@@ -63,7 +63,7 @@ def from_bits(_context: Any, _bits: Any) -> Any:
     return types.float64(types.uint64), build
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def _fused(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.fma(*arguments)

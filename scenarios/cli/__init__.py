@@ -1,0 +1,39 @@
+"""The `stochalm` command. Each command imports what it needs when it runs."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from scenarios.cli import studies
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (studies.demo, studies.new, studies.check, studies.run, studies.simulate):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"stochalm {version('stochalm')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Economic scenarios, asset-liability projections and solvency capital.
+
+    Start with `stochalm demo`. Exit status: 0 on success, 2 for bad input.
+    """
+
+
+def main() -> None:
+    app(prog_name="stochalm")

@@ -1,0 +1,74 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def tell(message: str) -> None:
+    typer.echo(message, err=True)
+
+
+def show_warnings(messages: Iterable[str]) -> None:
+    for message in messages:
+        tell(f"Warning: {message}")
+
+
+def show(summary: dict[str, Any], report: Callable[..., Iterable[Any]], as_json: bool) -> None:
+    from rich.console import Console
+
+    from scenarios.report.summary import to_json
+
+    if as_json:
+        typer.echo(to_json(summary))
+        return
+    if hasattr(sys.stdout, "reconfigure"):  # An old console cannot show every name.
+        sys.stdout.reconfigure(errors="replace")
+    console = Console(width=None if sys.stdout.isatty() else 100)
+    for part in report(summary):
+        console.print(part)
+        console.print()
+
+
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    """Turn bad input into its message and exit status 2."""
+    from esg.errors import InputError
+
+    try:
+        yield
+    except InputError as error:
+        for problem in error.problems:
+            tell(f"Error: {problem}")
+        raise typer.Exit(2) from None
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a word when kernels have to be compiled first."""
+    from numba.core import event
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+
+    class Compiling(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _event: object) -> None:
+            if not self.announced:
+                self.announced = True
+                console.print("Compiling kernels for this machine; later runs will reuse them.")
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    with bar, event.install_listener("numba:compile", Compiling()):
+        task = bar.add_task("Simulating", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

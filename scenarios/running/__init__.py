@@ -1,0 +1,1 @@
+"""Studies cut into chunks of scenarios and run on dask."""

@@ -1,0 +1,63 @@
+"""From a study to its results."""
+
+import json
+from os import PathLike
+from pathlib import Path
+
+import xarray as xr
+
+from alm.projection.results import results
+from esg.errors import warn
+from scenarios.running.chunks import Progress, run_chunks
+from scenarios.running.findings import findings
+from scenarios.store.files import check_folder
+from scenarios.store.provenance import provenance
+from scenarios.store.results import write_results
+from scenarios.study.loading import Study, load_study
+from scenarios.study.omissions import risks_not_modelled
+
+
+def run(
+    study: str | PathLike[str],
+    *,
+    out: str | PathLike[str] | None = None,
+    scenarios: int | None = None,
+    seed: int | None = None,
+    chunk: int | None = None,
+    workers: int | None = None,
+) -> xr.DataTree:
+    """Run a study file, and return what `stochalm run` stores in results.nc.
+
+    Nothing is written unless `out` names a folder. `scenarios` and `seed` override the study's.
+    `chunk` (scenarios per task) and `workers` (threads) change the speed and never the result.
+    """
+    loaded = load_study(Path(study), company=True, scenarios=scenarios, seed=seed)
+    tree = run_study(loaded, None if out is None else Path(out), chunk=chunk, workers=workers)
+    for message in json.loads(tree.attrs["warnings"]):
+        warn(message)
+    return tree
+
+
+def run_study(
+    study: Study,
+    out: Path | None,
+    *,
+    chunk: int | None,
+    workers: int | None,
+    progress: Progress | None = None,
+) -> xr.DataTree:
+    assert study.projector is not None
+    if out is not None:
+        check_folder(out)
+    count = study.simulation.scenarios
+    joined = run_chunks(study.projector, count, chunk=chunk, workers=workers, progress=progress)
+    groups = results(study.projector, joined, study.levels)
+    found = findings(groups, has_strategy=study.projector.company.strategy is not None)
+    groups["/"].attrs = provenance(study, "results", found) | {
+        "measure": "real-world",
+        "not_modelled": json.dumps(risks_not_modelled(study.projector)),
+    }
+    tree = xr.DataTree.from_dict(groups)
+    if out is not None:
+        write_results(tree, out)
+    return tree

@@ -1,0 +1,39 @@
+"""The attributes that say where a stored file came from."""
+
+import json
+import platform
+from collections.abc import Iterable
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from scenarios.study.loading import Study
+
+FORMAT_VERSION = 1
+PACKAGES = ("stochalm", "numpy", "numba", "scipy", "xarray", "dask")
+
+
+def provenance(study: Study, content: str, warnings: Iterable[str] = ()) -> dict[str, Any]:
+    """netCDF attributes hold numbers and text only, so lists and tables are JSON."""
+    versions = {"python": platform.python_version()} | {name: _version(name) for name in PACKAGES}
+    nested = {
+        "versions": versions,
+        "study": study.resolved,
+        "inputs": study.hashes,
+        "notes": study.heading.notes,
+        "warnings": [*study.warnings, *warnings],
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "content": content,
+        "name": study.name.replace("\0", ""),
+        "valuation_date": study.heading.valuation_date.isoformat(),
+        "currency": study.heading.currency.replace("\0", ""),
+        "seed": study.simulation.seed,
+    } | {key: json.dumps(value) for key, value in nested.items()}
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "not installed"

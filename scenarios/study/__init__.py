@@ -1,0 +1,1 @@
+"""The study file: checked, and turned into an economy and a company."""

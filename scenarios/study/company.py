@@ -1,0 +1,58 @@
+"""From [assets], [liabilities] and [strategy] to an `alm.Company`."""
+
+from datetime import date
+from typing import Any
+
+import alm
+from alm.assets.holdings import Holding
+from esg.errors import InputError, about
+from scenarios.readers import HoldingRow, read_holdings
+from scenarios.study import schema
+from scenarios.study.document import Document
+from scenarios.study.liabilities import build_liabilities
+
+
+def build_company(document: Document, today: date, currency: str) -> alm.Company | None:
+    """None if anything is wrong, the problems being noted in the document."""
+    problems, parts = len(document.problems), dict[str, Any]()
+    with document.checking(("assets",)):
+        parts["holdings"] = _holdings(document, today, currency)
+    parts["liabilities"] = build_liabilities(document, today)
+    if document.get(keys := ("strategy",)) is not None:
+        with document.checking(keys):
+            parts["strategy"] = alm.Strategy(**dict(document.read(keys, schema.Strategy)))
+    if len(document.problems) == problems:
+        with document.checking(keys := ("liability_correlation",)):
+            pairs = document.pairs(keys)
+            return alm.Company(valuation_date=today, liability_correlation=pairs, **parts)
+    return None
+
+
+def _holdings(document: Document, today: date, currency: str) -> list[Holding]:
+    keys = ("assets",)
+    if document.get(keys) is None:
+        raise InputError('a run needs holdings. Add [assets], with file = "holdings.csv".')
+    section = document.read(keys, schema.Assets)
+    path = document.file(section.file)
+    table = read_holdings(path, section, valuation_date=today, currency=currency or None)
+    document.keep(keys, table.reading)
+    holdings = []
+    for row in table.rows:
+        with document.checking(keys), about(f"{row.place}, '{row.name}'"):
+            holdings.append(_holding(row, today, clean=section.prices == "clean"))
+    return holdings
+
+
+def _holding(row: HoldingRow, today: date, *, clean: bool) -> Holding:
+    given: dict[str, Any] = {"name": row.name, "market_value": row.market_value}
+    if row.asset_class == "cash":
+        return alm.Cash(**given)
+    if row.asset_class != "bond":
+        kind = alm.Equity if row.asset_class == "equity" else alm.Property
+        return kind(**given, index=row.index or row.asset_class)
+    if row.maturity <= today if isinstance(row.maturity, date) else (row.maturity or 0) <= 0:
+        if row.market_value is None:
+            raise InputError("it has matured. Remove it, or give what is due as its market value.")
+        return alm.Cash(**given)  # The reader has warned of it.
+    given |= {"nominal": row.nominal, "coupon": row.coupon, "maturity": row.maturity}
+    return alm.Bond(**given, frequency=row.frequency, clean=clean)

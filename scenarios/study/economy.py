@@ -1,0 +1,72 @@
+"""From [curve] and [economy] to an `esg.Economy`."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import esg
+from esg.errors import InputError
+from esg.models import INDEX_MODELS, RATE_MODELS
+from scenarios.readers import read_curve
+from scenarios.study import schema
+from scenarios.study.document import Document, Keys
+
+
+def build_economy(document: Document, today: date) -> esg.Economy | None:
+    """None if anything is wrong, the problems being noted in the document."""
+    problems, parts = len(document.problems), dict[str, Any](indices={})
+    keys: Keys
+    if document.get(("curve",)) is not None:
+        with document.checking(("curve",)):
+            parts["curve"] = _curve(document, today)
+    with document.checking():
+        document.read(("economy",), schema.EconomyTables)
+    with document.checking(keys := ("economy", "rates")):
+        if document.get(keys) is None:
+            raise InputError(f"add [economy.rates], with a model: {', '.join(RATE_MODELS)}.")
+        parts["rates"] = _model(document, keys, RATE_MODELS)
+        parts["rates"].check_curve(document.get(("curve",)) is not None)
+    if document.get(keys := ("economy", "inflation")) is not None:
+        with document.checking(keys):
+            section = document.read(keys, schema.parameters_of(esg.Inflation))
+            parts["inflation"] = esg.Inflation(**dict(section))
+    for name in document.names(("economy", "indices")):
+        with document.checking(keys := ("economy", "indices", name)):
+            parts["indices"][name] = _model(document, keys, INDEX_MODELS)
+    if len(document.problems) > problems:
+        return None
+    # Twice, so that a bad correlation is placed in its own table.
+    with document.checking(("economy",)):
+        esg.Economy(**parts)
+        with document.checking(keys := ("economy", "correlation")):
+            return esg.Economy(**parts, correlation=document.pairs(keys))
+    return None
+
+
+def _model(document: Document, keys: Keys, models: Mapping[str, type[Any]]) -> Any:
+    model = document.choose(keys, "model", models)
+    section = document.read(keys, schema.parameters_of(model, model=(str, ...)))
+    return model(**section.model_dump(exclude={"model"}))
+
+
+def _curve(document: Document, today: date) -> esg.Curve:
+    keys = ("curve",)
+    given = {"file", "flat"} & document.table(keys).keys()
+    if len(given) == 2 or not document.table(keys):
+        raise InputError('give either file = "quotes.csv" or flat = 0.03, and only one of them.')
+    if "flat" in given:
+        return esg.Curve.flat(document.read(keys, schema.FlatCurve).flat)
+    section = document.read(keys, schema.CurveFile)
+    path = document.file(section.file)
+    table = read_curve(
+        path, section, kind=section.kind, column=section.column, valuation_date=today
+    )
+    document.keep(keys, table.reading)
+    document.record(keys, {"kind": table.kind})
+    points: dict[str, Any] = {"maturities": table.maturities, "rates": table.rates}
+    points["extrapolation"] = section.extrapolation
+    if table.kind == "quotes":
+        return esg.Curve.from_quotes(**points, volumes=table.volumes)
+    return (esg.Curve.from_par_rates if table.kind == "par" else esg.Curve.from_zero_rates)(
+        **points
+    )

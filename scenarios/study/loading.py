@@ -1,0 +1,132 @@
+"""A whole study, read and checked."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+import esg
+from alm.projection.projector import Projector
+from alm.risk.measures import check_level
+from esg.errors import InputWarning, about, warn
+from scenarios.readers import Reading
+from scenarios.study import schema
+from scenarios.study.company import build_company
+from scenarios.study.document import Document
+from scenarios.study.economy import build_economy
+from scenarios.study.wording import explain
+
+UNITS_APART = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    path: Path
+    heading: schema.Heading
+    simulation: schema.Simulation
+    levels: list[float]
+    economy: esg.Economy
+    projector: Projector | None  # None when the company was not asked for
+    resolved: dict[str, Any]  # the study, with every default filled in
+    readings: dict[str, Reading]  # by the table that names the file
+    hashes: dict[str, str]  # SHA-256, by path from the study's folder
+    warnings: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.heading.name or self.path.stem
+
+
+def load_study(
+    path: Path, *, company: bool | None, scenarios: int | None = None, seed: int | None = None
+) -> Study:
+    """Read every file and check everything that needs no simulation.
+
+    `company` says whether to read the assets and liabilities; None does if there are any.
+    `scenarios` and `seed` override the study's.
+    """
+    with _noting_warnings() as noted:
+        document, found = Document(path), dict[str, Any]()
+        with document.checking():
+            found["heading"] = document.read((), schema.Heading)
+        if type(today := document.get(("valuation_date",))) is not date:
+            document.raise_problems()
+        with document.checking():
+            found["simulation"] = _simulation(document, scenarios=scenarios, seed=seed)
+        with document.checking(("capital",)):
+            found["levels"] = document.read(("capital",), schema.Capital).levels
+            for level in found["levels"]:
+                check_level(level)
+        economy, projector = build_economy(document, today), None
+        if company is None:
+            company = any(document.get((key,)) is not None for key in ("assets", "liabilities"))
+        currency = str(document.get(("currency",)) or "")
+        built = build_company(document, today, currency) if company else None
+        document.raise_problems()
+        assert economy is not None
+
+        settings = found["simulation"]
+        with about(path.name):
+            if built:
+                projector = Projector(
+                    built, economy, years=settings.years, seed=settings.seed, measure="real-world"
+                )
+                _warn_of_units(projector)
+            economy.term_structure.curve.discount(settings.years)
+    hashes = {_relative(each.path, path): each.sha256 for each in document.readings.values()}
+    return Study(
+        **found,
+        path=path,
+        economy=economy,
+        projector=projector,
+        resolved=document.resolved,
+        readings=document.readings,
+        hashes={path.name: document.sha256} | hashes,
+        warnings=noted,
+    )
+
+
+def _simulation(document: Document, **overrides: int | None) -> schema.Simulation:
+    written = document.read(("simulation",), schema.Simulation)
+    given = {key: value for key, value in overrides.items() if value is not None}
+    try:
+        settings = schema.Simulation.model_validate(dict(written) | given)
+    except ValidationError as error:
+        document.problems += [why for _, why in explain(error, schema.Simulation)]
+        return written
+    document.record(("simulation",), given)
+    return settings
+
+
+def _warn_of_units(projector: Projector) -> None:
+    smaller, larger = sorted([abs(projector.assets), abs(projector.best_estimate)])
+    if smaller and larger > UNITS_APART * smaller:
+        warn(
+            f"assets are {projector.assets:,.0f} and the best estimate is "
+            f"{projector.best_estimate:,.0f}, {larger / smaller:,.0f} times apart. If one file is "
+            "in thousands, add scale = 1000 beside it."
+        )
+
+
+def _relative(file: Path, study: Path) -> str:
+    inside = file.is_relative_to(study.parent)
+    return (file.relative_to(study.parent) if inside else file).as_posix()
+
+
+@contextmanager
+def _noting_warnings() -> Iterator[list[str]]:
+    """Gather input warnings, which belong to the result, and let any others through."""
+    noted: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield noted
+    for each in caught:
+        if not issubclass(each.category, InputWarning):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+        elif str(each.message) not in noted:
+            noted.append(str(each.message))
