@@ -71,5 +71,5 @@ def read_cash_flows(
 
 def _time(term: date | float | None, valuation_date: date) -> float:
     if isinstance(term, date):
-        return years_between(valuation_date, term) if term >= valuation_date else -np.inf
+        return years_between(valuation_date, term)
     return np.nan if term is None else term

@@ -19,9 +19,9 @@ from scenarios.readers.dates import (
 from scenarios.readers.grid import Grid
 from scenarios.readers.numbers import MARKS, Numerals, distinct, spelling
 from scenarios.readers.reading import Days, Floats, Indices, Mask, Texts, few, quoted
+from scenarios.readers.units import PERCENT
 from scenarios.readers.words import is_missing, words
 
-_PERCENT_WORDS = {"%", "percent", "pct", "pourcent", "pourcentage"}
 _SURELY_DECIMAL, _PLAUSIBLY_DECIMAL = 0.15, 0.35
 _FIRST_TERM_SERIAL = 20_000  # 1954, and more days than any bond has to run
 
@@ -64,7 +64,8 @@ class Cells:
 
     def labels(self) -> Texts:
         """The text with its spaces tidied; empty where it is missing."""
-        return self._each(lambda text: "" if is_missing(text) else " ".join(text.split()), object)
+        tidy = ("" if is_missing(text) else " ".join(text.split()) for text in self.texts.tolist())
+        return np.fromiter(tidy, object, len(self.rows))
 
     def numbers(self, *, small: bool = False) -> Floats:
         """NaN where there is none. If they are `small`, 1,234 cannot be over a thousand."""
@@ -84,6 +85,8 @@ class Cells:
     def rates(self) -> Floats:
         """Decimals, whether written 0.03, 3 % or, under a header that says so, 3."""
         values, numerals = self._numerals(small=True)
+        if {"bp", "bps", "pb", "pdb"} & set(words(self.header)):
+            self.refuse_first(numerals.valid, "is in basis points. Give it in percent.")
         bare = ~numerals.percent & (np.nan_to_num(values) != 0)
         unit = self.grid.options.rate_unit or self._rate_unit(np.abs(values), bare, numerals)
         percent = numerals.percent | (unit == "percent")
@@ -99,7 +102,7 @@ class Cells:
 
     def dates(self, *, pivot: int = 50) -> Days:
         """NaT where there is none. Two-digit years below `pivot` are in the 2000s."""
-        texts, codes = distinct(self.texts)
+        texts, codes = distinct(self.texts.tolist())
         readings = [date_readings(text, pivot) for text in texts]
         unread = [not r and not is_missing(t) for t, r in zip(texts, readings, strict=True)]
         self.refuse(np.array(unread, bool)[codes], "is not a date. Write it as 2022-12-31.")
@@ -113,29 +116,29 @@ class Cells:
 
     def terms(self) -> Texts:
         """Each cell as a date, a number of years or None: 15/06/2030, 7.5 or 18 mois."""
-        unit = next((YEARS_IN[w] for w in words(self.header)[::-1] if w[1:] and w in YEARS_IN), 1.0)
+        unit = next((YEARS_IN[w] for w in words(self.header)[::-1] if w[1:] and w in YEARS_IN), 1)
         terms = self._each(tenor_years, object)
+        tenors = terms.astype(float) >= 0
         counts = self._each(lambda text: bool(spelling(text).marks), bool)
         dated = self._each(lambda text: _is_term_date(text, serials=unit == 1), bool)
         counts &= ~dated
         self.refuse(
-            ~(
-                counts
-                | dated
-                | self.missing()
-                | self._each(lambda t: tenor_years(t) is not None, bool)
-            ),
+            ~(counts | dated | tenors | self.missing()),
             "is neither a date nor a duration. Write it as 2030-06-15, 7.5 or 18M.",
         )
-        terms[counts] = self[counts].numbers(small=unit > 1 / 365) * unit
+        terms[counts] = (
+            self[counts].numbers(small=unit > YEARS_IN["day"]) * unit.numerator / unit.denominator
+        )
         terms[dated] = self[dated].dates(pivot=100).astype(object)
         if unit != 1 and counts.any():
-            self.grid.notes.facts.append(f"{quoted(self.header)} counts {1 / unit:.4g} to a year")
+            self.grid.notes.facts.append(
+                f"{quoted(self.header)} counts {float(1 / unit):.4g} to a year"
+            )
         terms[terms != terms] = None
         return terms
 
     def _each(self, convert: Callable[[str], object], dtype: type) -> NDArray[Any]:
-        texts, codes = distinct(self.texts)
+        texts, codes = distinct(self.texts.tolist())
         return np.array([convert(text) for text in texts], dtype=dtype)[codes]
 
     def _numerals(self, small: bool) -> tuple[Floats, Numerals]:
@@ -204,7 +207,7 @@ class Cells:
             return "decimal"
         largest = sizes[bare].max()
         signed = sizes[numerals.percent & (sizes > 0)]
-        if _PERCENT_WORDS & set(words(self.header)):
+        if PERCENT & set(words(self.header)):
             # A cell that Excel shows as 3 % holds 0.03, whatever its header says.
             if largest > _PLAUSIBLY_DECIMAL:
                 return "percent"

@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from esg.dates import years_between
-from esg.errors import InputError
 from scenarios.readers import limits
 from scenarios.readers.grid import Grid, read_grid
 from scenarios.readers.headers import Column, Header, find_header, locate
@@ -19,11 +18,21 @@ from scenarios.readers.words import key, names, words
 
 CurveKind = Literal["quotes", "par", "zero"]
 
-_MATURITIES = names(
-    "maturity date, maturité, échéance, date d'échéance, date de maturité, years to maturity, "
-    "time to maturity, maturité résiduelle"
+_MATURITY = Column(
+    "maturity",
+    "term",
+    names(
+        "maturity date, maturité, échéance, date d'échéance, date de maturité, years to maturity, "
+        "time to maturity, maturité résiduelle"
+    ),
+    # EIOPA heads its maturities "Country", after the columns beside them.
+    fallbacks=names(
+        "tenor, term, terme, durée, time, t, year, years, année, années, months, mois, horizon, "
+        "country"
+    ),
+    gaps=True,
 )
-_VAGUE_MATURITIES = names("tenor, term, terme, durée, time, t, year, years, année, années, horizon")
+_DAYS = Column("days", "number", names("jours, days to maturity, nombre de jours"), required=False)
 _RATES: dict[CurveKind, tuple[str, ...]] = {
     "zero": names(
         "zero rate, zero rates, zero, zero coupon, zero coupon rate, zero coupon yield, spot, "
@@ -37,10 +46,13 @@ _ANY_RATE = names(
 )
 _QUOTE_COLUMNS = (
     Column(
-        "value_date", "date", names("date de valeur, settlement date, date valeur"), required=False
+        "value_date",
+        "date",
+        names("date de valeur, settlement date"),
+        fallbacks=("date",),
+        required=False,
     ),
     Column("volume", "amount", names("transaction, transactions, traded volume"), required=False),
-    Column("days", "number", names("jours, days to maturity, nombre de jours"), required=False),
 )
 _STALE_DAYS = 31
 
@@ -66,23 +78,25 @@ def read_curve(
 ) -> CurveTable:
     """Read a curve. `column` picks one column of rates, and `kind` says what they are."""
     options = choosing(options, "rate", column)
-    grid = read_grid(path, options, fits=lambda sheet: _fits(sheet, kind))
-    survey = find_header(grid, _columns(grid, kind))
-    kind = kind or _settle_kind(grid, survey)
-    columns = _columns(grid, kind)
-    header = find_header(grid, columns)
+    stated = kind
+    grid = read_grid(
+        path, options, fits=lambda sheet: _header(sheet, stated).covers(_columns(stated))
+    )
+    kind = stated or _settle_kind(grid, _header(grid, None))
+    header = _header(grid, kind)
     if "maturity" in header.found and "rate" not in header.found and "rate" not in options.columns:
-        raise InputError(
+        raise grid.notes.refusal(
             f"{grid.place(header.row)}: no column is headed as {kind or 'curve'} rates among "
             f'{few(map(quoted, filter(None, header.texts)))}. Choose one with column = "...".'
         )
-    table = parse_table(grid, header, columns)
+    table = parse_table(grid, header, _columns(kind))
     if kind is None:
         raise grid.notes.refusal(
             f"{grid.place(header.row)}: {quoted(table.cells('rate').header)} does not say what "
             'the rates are. Add kind = "zero", kind = "par" or kind = "quotes".'
         )
     grid.notes.facts.append("read as quotes" if kind == "quotes" else f"read as {kind} rates")
+    _check_compounding(table)
     maturities = _maturities(table, kind, valuation_date)
     volumes = _volumes(table)
     _warn_of_stale_quotes(table, valuation_date)
@@ -96,28 +110,18 @@ def read_curve(
     )
 
 
-def _fits(grid: Grid, kind: CurveKind | None) -> bool:
-    columns = _columns(grid, kind)
-    return find_header(grid, columns).covers(columns)
-
-
-def _columns(grid: Grid, kind: CurveKind | None) -> list[Column]:
+def _columns(kind: CurveKind | None) -> list[Column]:
     rates = _RATES[kind] if kind else tuple(name for known in _RATES.values() for name in known)
-    # EIOPA heads its maturities "Country", after the columns beside them.
-    vague = (*_VAGUE_MATURITIES, "country", "days", "jours", "months", "mois")
-    columns = [
-        Column("maturity", "term", _MATURITIES, fallbacks=vague, gaps=True),
-        Column("rate", "rate", rates, fallbacks=_ANY_RATE),
-    ]
-    if kind not in (None, "quotes"):
-        return columns
-    value_date, volume, days = _QUOTE_COLUMNS
-    dated = any(
-        key(text) in columns[0].ranks and key(text) not in days.ranks
-        for _, row in grid.top()[:20]
-        for text in row
-    )
-    return [*columns, value_date, volume, *([days] if dated else [])]
+    rate = Column("rate", "rate", rates, fallbacks=_ANY_RATE)
+    return [_MATURITY, rate, _DAYS, *(_QUOTE_COLUMNS if kind in (None, "quotes") else ())]
+
+
+def _header(grid: Grid, kind: CurveKind | None) -> Header:
+    """A column of days backs up the maturities, or else stands for them."""
+    header = find_header(grid, _columns(kind))
+    if "days" in header.found and "maturity" not in header.found:
+        header.found["maturity"] = header.found.pop("days")
+    return header
 
 
 def _settle_kind(grid: Grid, header: Header) -> CurveKind | None:
@@ -128,9 +132,21 @@ def _settle_kind(grid: Grid, header: Header) -> CurveKind | None:
         known = set(map(key, headers))
         if any(key(text).removesuffix("%") in known or kind in words(text)[:1] for text in texts):
             return kind
-    if {"value_date", "volume"} & header.found.keys():
+    maturity = {word for at in header.found.get("maturity", []) for word in words(header.texts[at])}
+    if "volume" in header.found or (
+        "value_date" in header.found and maturity & {"date", "echeance"}
+    ):
         return "quotes"
     return "zero" if {"country", "euro"} <= set(map(key, header.texts)) else None
+
+
+def _check_compounding(table: Table) -> None:
+    header = table.cells("rate").header
+    if {"continu", "continus", "continuous", "continuously"} & set(words(header)):
+        table.grid.notes.problems.add(
+            f"{table.grid.name}: {quoted(header)} is compounded continuously. Give rates "
+            "compounded once a year, exp(rate) - 1."
+        )
 
 
 def _maturities(table: Table, kind: CurveKind, valuation_date: date | None) -> Floats:
@@ -140,7 +156,9 @@ def _maturities(table: Table, kind: CurveKind, valuation_date: date | None) -> F
     for index, (term, start) in enumerate(zip(table["maturity"], starts, strict=True)):
         start = start or (None if "value_date" in table else valuation_date)
         if isinstance(term, date) and start:
-            years[index] = (term - start).days / 365 if kind == "quotes" else _between(start, term)
+            years[index] = (
+                (term - start).days / 365 if kind == "quotes" else years_between(start, term)
+            )
         elif isinstance(term, float):
             years[index] = term
         elif "days" in table and not np.isnan(table["days"][index]):
@@ -166,10 +184,6 @@ def _maturities(table: Table, kind: CurveKind, valuation_date: date | None) -> F
     if kind != "quotes":
         table.refuse_repeats(years, "maturity", "Keep one rate for each maturity.")
     return years
-
-
-def _between(start: date, end: date) -> float:
-    return years_between(start, end) if end > start else 0.0
 
 
 def _volumes(table: Table) -> Floats | None:

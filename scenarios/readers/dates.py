@@ -4,6 +4,7 @@ import calendar
 import re
 from contextlib import suppress
 from datetime import date, timedelta
+from fractions import Fraction
 
 from scenarios.readers.words import plain
 
@@ -31,13 +32,16 @@ _SERIAL = re.compile(r"(\d{4,6})([.,]\d+)?")
 _SERIALS = range(3_000, 110_000)  # 1908 to 2201, so that a year is never taken for one
 _EXCEL_EPOCH = date(1899, 12, 30)
 
+# Fractions, so that 365 days and 12 months are exactly a year.
 YEARS_IN = {
-    **dict.fromkeys(("d", "day", "days", "j", "jour", "jours"), 1 / 365),
-    **dict.fromkeys(("w", "wk", "week", "weeks", "sem", "semaine", "semaines"), 7 / 365),
-    **dict.fromkeys(("m", "mo", "month", "months", "mois"), 1 / 12),
-    **dict.fromkeys(("quarter", "quarters", "trimestre", "trimestres"), 1 / 4),
-    **dict.fromkeys(("semestre", "semestres"), 1 / 2),
-    **dict.fromkeys(("y", "yr", "yrs", "year", "years", "a", "an", "ans", "annee", "annees"), 1.0),
+    **dict.fromkeys(("d", "day", "days", "j", "jour", "jours"), Fraction(1, 365)),
+    **dict.fromkeys(("w", "wk", "week", "weeks", "sem", "semaine", "semaines"), Fraction(7, 365)),
+    **dict.fromkeys(("m", "mo", "month", "months", "mois"), Fraction(1, 12)),
+    **dict.fromkeys(("quarter", "quarters", "trimestre", "trimestres"), Fraction(1, 4)),
+    **dict.fromkeys(("semestre", "semestres"), Fraction(1, 2)),
+    **dict.fromkeys(
+        ("y", "yr", "yrs", "year", "years", "a", "an", "ans", "annee", "annees"), Fraction(1)
+    ),
 }
 _SPAN = re.compile(r"(\d{1,5}(?:[.,]\d{1,2})?)[ -]?([a-z]+)\.? ?")
 
@@ -58,7 +62,7 @@ def date_readings(text: str, pivot: int = 50) -> dict[str, date]:
     for order, (year, month, day) in _candidates(_ORDINAL.sub("", text)).items():
         with suppress(ValueError):
             full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < pivot else 1900)
-            if len(year) in (2, 4) and full >= 1800:
+            if len(year) in (2, 4) and 1800 <= full < 3000:
                 last = calendar.monthrange(full, int(month))[1]
                 readings[order] = date(full, int(month), int(day or last))
     return readings
@@ -87,7 +91,7 @@ def _candidates(text: str) -> dict[str, tuple[str, str, str]]:
             return {EITHER: (compact[:4], compact[4:6], compact[6:])}
         case [year, month, day] if len(year) == 4:
             return {EITHER: (year, month, day)}
-        case [first, second, year] if "," not in text:
+        case [first, second, year] if "," not in text and max(len(first), len(second)) <= 2:
             return {ORDERS[0]: (year, second, first), ORDERS[1]: (year, first, second)}
         case [_, _] if re.fullmatch(r"\d{4}[-/]\d\d|\d\d?[-/]\d{4}", text):
             month, year = sorted(parts, key=len)
@@ -103,8 +107,8 @@ def tenor_years(text: str) -> float | None:
     """The years in a label such as 3M, 52 semaines or 1Y6M. Days count for 1/365."""
     label = plain(text[:50])
     if label in ("on", "o/n", "overnight", "jj"):
-        return YEARS_IN["day"]
+        return float(YEARS_IN["day"])
     spans = _SPAN.findall(label)
     if not spans or _SPAN.sub("", label) or any(unit not in YEARS_IN for _, unit in spans):
         return None
-    return sum(float(count.replace(",", ".")) * YEARS_IN[unit] for count, unit in spans)
+    return float(sum(Fraction(count.replace(",", ".")) * YEARS_IN[unit] for count, unit in spans))

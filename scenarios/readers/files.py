@@ -95,7 +95,9 @@ def _unicode_encoding(data: bytes) -> str | None:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return None
+        # Other encodings almost never form a UTF-8 letter, so many such letters mean damage.
+        letters = re.findall(r"[^\0-\x7f]", data.decode("utf-8", "replace"))
+        return "UTF-8" if 2 * letters.count("\ufffd") < len(letters) else None
     return "UTF-8"
 
 

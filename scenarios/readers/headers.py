@@ -2,26 +2,22 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from difflib import SequenceMatcher
 from functools import cached_property
 from typing import Literal
 
-from scenarios.readers.currencies import CURRENCY
-from scenarios.readers.dates import YEARS_IN
+import numpy as np
+
+from scenarios.readers.cells import Cells
 from scenarios.readers.grid import Grid
 from scenarios.readers.numbers import spelling
-from scenarios.readers.reading import few, quoted
-from scenarios.readers.words import key, names, way_out, words
+from scenarios.readers.reading import Indices, few, quoted
+from scenarios.readers.units import is_unit, only_units
+from scenarios.readers.words import key, way_out, words
 
 Kind = Literal["text", "number", "amount", "rate", "date", "term"]
 
-MULTIPLES = {
-    **dict.fromkeys(names("thousand, thousands, millier, milliers, 000, 000s"), 1_000),
-    **dict.fromkeys(names("kdh, kmad, keur, kusd"), 1_000),
-    **dict.fromkeys(names("million, millions, mdh, mmad, meur, musd"), 1_000_000),
-}
-_UNITS = {*YEARS_IN, *MULTIPLES, "%", "percent", "pct", "pourcentage"}
 _LOOKS_MISSPELT, _LOOKS_RELATED = 0.82, 0.6
 
 
@@ -42,6 +38,11 @@ class Column:
     required: bool = True
     gaps: bool = False
     fallbacks: tuple[str, ...] = ()
+
+    @property
+    def family(self) -> str:
+        """Columns named "amounts:0", "amounts:1" and so on are reported as one."""
+        return self.name.partition(":")[0]
 
     @cached_property
     def ranks(self) -> dict[str, int]:
@@ -72,6 +73,10 @@ class Header:
     def position(self, name: str) -> int:
         return self.found[name][0]
 
+    def cells(self, grid: Grid, rows: Indices, name: str) -> Cells:
+        at = self.position(name)
+        return Cells(grid, rows, np.broadcast_to(at, rows.shape), self.texts[at])
+
     def unused(self) -> list[int]:
         taken = {position for positions in self.found.values() for position in positions}
         return [at for at, text in enumerate(self.texts) if text and at not in taken]
@@ -95,6 +100,11 @@ def match_row(grid: Grid, row: int, texts: list[str], columns: Sequence[Column])
         if column.name in mapping and (named := locate(mapping[column.name], texts)):
             found[column.name] = named
     claimed = {position for positions in found.values() for position in positions}
+    # A header known as it stands is not trimmed into another: "payment year" is no "payment".
+    keys = {
+        at: (exact, exact if any(exact in column.ranks for column in columns) else unitless)
+        for at, (exact, unitless) in keys.items()
+    }
     offers = [
         (rank, column.name, at)
         for column in columns
@@ -109,9 +119,22 @@ def match_row(grid: Grid, row: int, texts: list[str], columns: Sequence[Column])
     return Header(row, texts, found)
 
 
+def with_units(grid: Grid, header: Header) -> Header:
+    """The header joined with the row below, if that only gives units."""
+    below = grid.cells[header.row + 1 : header.row + 2].ravel().tolist()
+    if not any(below) or not all(map(only_units, below)):
+        return header
+    grid.notes.facts.append(f"units in row {grid.row_number(header.row + 1)}")
+    texts = [
+        f"{text} ({unit})" if unit.strip("-") else text
+        for text, unit in zip(header.texts, below, strict=True)
+    ]
+    return replace(header, row=header.row + 1, texts=texts)
+
+
 def locate(wanted: str, texts: list[str]) -> list[int]:
     """Where a header that the user named stands."""
-    exact = [at for at, text in enumerate(texts) if text == wanted.strip()]
+    exact = [at for at, text in enumerate(texts) if text and text == wanted.strip()]
     sought = key(wanted)
     return exact or [at for at, text in enumerate(texts) if sought and key(text) == sought]
 
@@ -134,6 +157,8 @@ def check_header(grid: Grid, header: Header, columns: Sequence[Column]) -> None:
                 f"{place}: {name} could be any of {rivals}. Rename all but one, or choose with "
                 f"{_mapping(name, header.texts[positions[0]])}."
             )
+        elif mapping.get(name) == "" and not column.required:
+            continue
         elif not positions and name in mapping:
             problems.add(
                 f"{place}: no column {quoted(mapping[name])}. {way_out(mapping[name], spare)}"
@@ -159,7 +184,7 @@ def _check_absent(grid: Grid, header: Header, column: Column, spare: list[str]) 
     elif likeness >= _LOOKS_MISSPELT:
         grid.notes.problems.add(
             f"{place}: column {quoted(nearest)} is not known. Did you mean '{name}'? {mend} "
-            "If it is something else, give it a more distant name."
+            f"If it is something else, add {_mapping(name, '')}."
         )
     else:
         sought = {key(synonym) for synonym in (name, *column.synonyms)}
@@ -180,7 +205,7 @@ def _likeness(text: str, column: Column) -> float:
 def _keys(text: str) -> tuple[str, str]:
     """The key of a header, with and without its units and what it has in brackets."""
     stem = words(re.sub(r"\(.*?\)|\[.*?\]", " ", text[:200]))
-    while len(stem) > 1 and (stem[-1] in _UNITS or CURRENCY.fullmatch(stem[-1])):
+    while len(stem) > 1 and is_unit(stem[-1]):
         stem.pop()
     return key(text), "".join(stem)
 

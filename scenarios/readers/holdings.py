@@ -13,7 +13,7 @@ from scenarios.readers.currencies import CURRENCY, same_currency
 from scenarios.readers.holding_words import CLASSES, COLUMNS, FREQUENCIES, AssetClass, asset_class
 from scenarios.readers.numbers import spelling
 from scenarios.readers.options import TableOptions
-from scenarios.readers.reading import Indices, Mask, Reading, Texts, figure, quoted
+from scenarios.readers.reading import Indices, Mask, Reading, Texts, few, figure, quoted
 from scenarios.readers.table import Table, open_table
 from scenarios.readers.words import key, way_out, words
 
@@ -175,13 +175,21 @@ def _check_maturities(table: Table, bonds: Mask, valuation_date: date) -> None:
 
 def _warn_of_slips(table: Table, classes: Texts) -> None:
     warnings = table.grid.notes.warnings
-    if "market_value" not in table:
-        return
     values = table["market_value"]
     cells = table.cells("market_value")
     warnings.add_each(
         (values < 0) & (classes != "cash"),
         lambda i: f"{cells.show(i)} is negative. Check its sign.",
+    )
+    unpriced = (classes == "bond") & table.blank("market_value")
+    if unpriced.any():
+        rows = few(map(table.grid.row_number, table.rows[unpriced]))
+        table.grid.notes.facts.append(f"bonds with no market value, in rows {rows}")
+    # In these formats a cell in error reaches us as an empty one.
+    hides_errors = table.grid.notes.path.suffix.lower() in (".xls", ".xlsb", ".ods")
+    warnings.add_each(
+        unpriced & ((cells.texts != "") | hides_errors),
+        lambda i: f"{cells.show(i)} was read as no market value: the bond is valued on the curve.",
     )
     if "nominal" not in table:
         return
@@ -192,8 +200,8 @@ def _warn_of_slips(table: Table, classes: Texts) -> None:
         lambda i: (
             f"{table.place(i)}: {quoted(table['name'][i])} has a nominal of "
             f"{figure(nominals[i])} and a market value of {figure(values[i])}, "
-            f"{float(larger[i]) / float(smaller[i]):,.0f} times apart. Check that both are totals for "
-            "the line, and that neither is in thousands."
+            f"{float(larger[i]) / float(smaller[i]):,.0f} times apart. Check that both are "
+            "totals for the line, and that neither is in thousands."
         ),
     )
 

@@ -18,7 +18,7 @@ from scenarios.readers.words import is_missing
 MARKS = {".": "point", ",": "comma"}
 
 # Zeros stay, because 0,123 cannot be a number of thousands.
-_SHAPE = str.maketrans("12345678٠١٢٣٤٥٦٧٨٩٫٬٪−–\xa0\u202f\u2009’", "999999990999999999.,%--   '")
+_SHAPE = str.maketrans("12345678٠١٢٣٤٥٦٧٨٩٫٬٪−–\xa0\u202f\u2009’", "999999990999999999. %--   '")
 _AFFIX = rf"(?:[-+()% ]|{CURRENCY.pattern})*"
 _NUMBER = re.compile(
     rf"(?P<before>'?{_AFFIX})(?P<digits>[.,]?[09](?:[09.,' ]*[09])?[.,]?(?:e[-+]?[09]+)?)"
@@ -36,7 +36,7 @@ _DIGITS = {
 _SPACES = " \xa0\u202f\u2009'’٬"
 _TO_FLOAT = {
     ".": str.maketrans("٫−–", ".--", _SPACES + ","),
-    ",": str.maketrans(",−–", ".--", _SPACES + "."),
+    ",": str.maketrans(",−–", ".--", _SPACES + ".٫"),
 }
 
 

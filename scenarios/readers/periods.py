@@ -73,8 +73,10 @@ def named_period(text: str) -> tuple[int, int] | None:
     """The first month and the length of a year, half, quarter or month that is named."""
     if date_readings(text):
         return None
+    # A number format may show the year as 2 021.
+    label = re.sub(r"^(\d)[ ,.'](\d{3})$", r"\1\2", plain(text[:40]))
     for pattern in _PERIODS:
-        if found := pattern.fullmatch(plain(text[:40])):
+        if found := pattern.fullmatch(label):
             parts = found.groupdict()
             months = _MONTHS_IN[parts.get("letter", "m")] if "part" in parts else 12
             offset = (int(parts.get("part", 1)) - 1) * months
@@ -101,7 +103,7 @@ def stated_months(*texts: str) -> int | None:
     for word in (w for text in texts for w in words(re.sub(r"\d", " ", text))):
         if word in ("q", "dq"):
             return 3
-        if word != "a" and YEARS_IN.get(word, 0) >= 1 / 12:
+        if word != "a" and YEARS_IN.get(word, 0) >= YEARS_IN["month"]:
             return round(12 * YEARS_IN[word])
     return None
 

@@ -17,8 +17,12 @@ _WHOLE_WORDS = set(
     names("sub, sous, grand, general, generale, global, all, portfolio, portefeuille, assets")
     + names("actif, actifs, placements, investments")
 )
-_TOTAL_HINT = re.compile("tota|sum|somme|المجموع")
-_NOTE = re.compile(r"#(?![\dN])|# |\*|//|\(\d\) ?\D|(?i:sources?|notes?|nb|n\.b\.|remarques?) ?:")
+_TOTAL_HINTS = ("tota", "sum", "somme", "المجموع")
+_SENTENCE_WORDS = 6
+_CELL_ERROR = re.compile(r"#[A-ZÉ/0]+[!?]|#N/A|#{4,}|=[(A-Z].*")
+_NOTE = re.compile(
+    r"#(?!\d|N/A|[A-ZÉ/0]+[!?])|\*|//|\(\d\) ?\D|(?i:sources?|notes?|nb|n\.b\.|remarques?) ?:"
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,10 @@ def is_total(text: str) -> bool:
     return bool(label) and bool({label[0], label[-1]} & _TOTAL_WORDS)
 
 
+def is_subtotal(label: str) -> bool:
+    return bool({"sous", "sub", "subtotal", "subtotals"} & set(words(label)))
+
+
 def qualifier(label: str) -> list[str]:
     """What a total is said to be of: nothing for "Grand total"."""
     return [word for word in words(label) if word not in _TOTAL_WORDS | _WHOLE_WORDS]
@@ -50,7 +58,7 @@ def sort_rows(grid: Grid, header: Header, columns: dict[int, Column]) -> Body:
     repeats = _repeated_headers(grid, header, columns, live)
     _note_rows(grid, "repeating the header", repeats)
     live[repeats] = False
-    _skip_notes(grid, columns, filled, live)
+    _skip_notes(grid, columns, filled, live, repeats)
 
     totals, suspects = {}, {}
     for row, at in _total_labels(grid, live).items():
@@ -78,41 +86,55 @@ def _repeated_headers(
             rows = rows[grid.cells[rows, at] == header.texts[at]]
     # Under a header of numbers alone, the same numbers could be data.
     worded = any(header.texts[at] and not _is_value(header.texts[at]) for at in columns)
-    return rows if worded else rows[[grid.cells[row].tolist() == header.texts for row in rows]]
+    return rows if worded else rows[(grid.cells[rows] == header.texts).all(axis=1)]
 
 
-def _skip_notes(grid: Grid, columns: dict[int, Column], filled: Mask, live: Mask) -> None:
+def _skip_notes(
+    grid: Grid, columns: dict[int, Column], filled: Mask, live: Mask, headers: Indices
+) -> None:
+    """Take out of `live` the rows of mere text: comments, footnotes and headings."""
     rows = np.flatnonzero(live)
     first = filled[rows].argmax(axis=1)
     needed = [at for at, column in columns.items() if column.required]
     sparse = (filled[rows].sum(axis=1) == 1) | ~filled[:, needed][rows].all(axis=1)
     marked = np.fromiter(map(bool, map(_NOTE.match, grid.cells[rows, first])), bool, len(rows))
-    notes = {}
+    doubts = {}
+    notes = []
     for index in np.flatnonzero(sparse | marked):
-        row, at = int(rows[index]), int(first[index])
+        row, column = int(rows[index]), columns.get(int(first[index]))
         lead, *rest = filter(None, grid.cells[row])
-        typed = at in columns and columns[at].kind != "text"
-        figures = any(map(_is_value, rest))
-        if marked[index]:
-            is_note = not figures or (sparse[index] and ":" in lead) or (typed and " " in lead)
-        else:
-            is_note = (not rest or (typed and not figures)) and not _is_value(lead)
-        if is_note:
-            live[row] = False
-            notes[row] = (lead, at in columns and not marked[index])
-    _note_rows(grid, "text alone", np.array(list(notes), np.intp))
+        if _is_note(lead, rest, column, bool(sparse[index])):
+            notes.append(row)
+            plainly = marked[index] and not (rest and lead.startswith("*"))
+            if column and not plainly and row + 1 not in headers:
+                doubts[row] = lead
+    live[notes] = False
+    _note_rows(grid, "text alone", np.array(notes, np.intp))
     last = np.flatnonzero(live).max(initial=0)
-    for row, (lead, doubtful) in notes.items():
+    for row, lead in doubts.items():
         # Within the table, or touching it, a name alone may be a row left unfinished.
-        if doubtful and row <= last + 1 and len(lead.split()) < 6:
+        if row < last or (row == last + 1 and len(lead.split()) < _SENTENCE_WORDS):
             grid.notes.warnings.add(
                 f"{grid.place(row)}: {quoted(lead)} has no figures, and was skipped as a heading "
                 "or a note. If it is data, fill in the row."
             )
 
 
+def _is_note(lead: str, rest: list[str], column: Column | None, sparse: bool) -> bool:
+    """A note may spill over several cells, where its sentence has the separator in it."""
+    if _is_value(lead):
+        return False
+    misplaced = column is not None and column.kind != "text"
+    figures = any(map(_is_value, rest))
+    if _NOTE.match(lead):
+        return not figures or (sparse and ":" in lead) or (misplaced and " " in lead)
+    return not rest or (misplaced and not figures)
+
+
 def _is_value(text: str) -> bool:
     """Whether a cell is, or tries to be, a figure, a date or a period."""
+    if _CELL_ERROR.fullmatch(text):
+        return True
     if is_missing(text):
         return False
     mostly_digits = 2 * sum(map(str.isdigit, text)) >= len(text)
@@ -126,12 +148,17 @@ def _total_labels(grid: Grid, live: Mask) -> dict[int, int]:
     labels: dict[int, int] = {}
     for at, column in enumerate(grid.cells.T):
         texts = column[rows].tolist()
-        joined = "\n".join(texts).lower()
-        if any(hint in joined for hint in _TOTAL_HINT.pattern.split("|")):
-            named = {t for t in set(texts) if _TOTAL_HINT.search(t.lower()) and is_total(t)}
+        # Most columns have no such word, which one search of the whole column shows.
+        if _hints_at_total("\n".join(texts)):
+            named = {text for text in set(texts) if _hints_at_total(text) and is_total(text)}
             for row in rows[[text in named for text in texts]].tolist():
                 labels.setdefault(row, at)
     return dict(sorted(labels.items()))
+
+
+def _hints_at_total(text: str) -> bool:
+    lowered = text.lower()
+    return any(hint in lowered for hint in _TOTAL_HINTS)
 
 
 def _is_data(row: list[str], at: int, columns: dict[int, Column]) -> bool:
@@ -142,11 +169,16 @@ def _is_data(row: list[str], at: int, columns: dict[int, Column]) -> bool:
         return False
     if at not in columns:
         return bool(others)
-    if columns[at].kind != "text" or {"sous", "sub", "subtotal", "grand"} & set(words(label)):
+    if columns[at].kind != "text" or is_subtotal(label) or "grand" in words(label):
         return False
     if subject := qualifier(label):
         # "Total equities" beside the class "equity" sums that class.
-        stems = {word[:4] for text in others for word in words(text)}
+        labels = (
+            row[i]
+            for i, column in columns.items()
+            if i != at and column.kind == "text" and column.required
+        )
+        stems = {word[:4] for text in labels for word in words(text)}
         return not all(word[:4] in stems for word in subject)
     return bool(others)
 
@@ -165,8 +197,8 @@ def _check_fields(grid: Grid, header: Header, filled: Mask, live: Mask) -> None:
     grid.notes.problems.add_each(
         longer & spilt if harmless else longer,
         lambda row: (
-            f"{grid.place(row)}: {fields[row]} fields under a header of {expected}. Put "
-            f"quotation marks round a cell that holds {grid.separator!r}, or add the missing header."
+            f"{grid.place(row)}: {fields[row]} fields under a header of {expected}. Put quotation "
+            f"marks round a cell that holds {grid.separator!r}, or add the missing header."
         ),
     )
     grid.notes.check()

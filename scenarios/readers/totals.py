@@ -1,13 +1,14 @@
-"""Use a table's totals as checksums."""
+"""Whether a stated total is the sum of some rows, within rounding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from scenarios.readers.numbers import distinct
 from scenarios.readers.reading import Floats, Indices, Texts
 
-_MOST_LEVELS = 200
+_MOST_SUBTOTALS = 200
 
 
 def rounding_unit(values: Floats) -> float:
@@ -28,8 +29,10 @@ def agrees(total: float, sums: Floats, counts: Indices, unit: float) -> bool:
 class Sums:
     """What a total may add up, in a column of `values` that stand in `rows`."""
 
-    def __init__(self, values: Floats, rows: Indices, total_rows: Sequence[int]) -> None:
-        self._values, self._rows = np.nan_to_num(values), rows
+    def __init__(
+        self, values: Floats, rows: Indices, total_rows: Sequence[int], labels: Sequence[Texts] = ()
+    ) -> None:
+        self._values, self._rows, self._labels = np.nan_to_num(values), rows, labels
         self._running = np.concatenate([[0], np.cumsum(self._values)])
         self._breaks = np.unique([0, len(rows), *np.searchsorted(rows, total_rows)])
         self._unit = rounding_unit(values)
@@ -44,19 +47,18 @@ class Sums:
         """Whether it sums all rows, those back to an earlier total, or those down to the next."""
         here = int(np.searchsorted(self._rows, row))
         above, below = self._breaks[self._breaks < here], self._breaks[self._breaks > here]
-        ends = np.concatenate([above[-_MOST_LEVELS:], above[:1], below[:1]])
-        sums = np.append(
-            (self._running[ends] - self._running[here]) * np.sign(ends - here), self._running[-1]
-        )
-        counts = np.append(np.abs(ends - here), len(self._rows))
-        enough = counts >= at_least
-        return agrees(total, sums[enough], counts[enough], self._unit)
+        blocks = [(0, len(self._rows)), (0, here)]
+        blocks += [(start, here) for start in above[-_MOST_SUBTOTALS:].tolist()]
+        blocks += [(here, end) for end in below[:1].tolist()]
+        starts, ends = np.array(blocks).T
+        sums, counts = self._running[ends] - self._running[starts], ends - starts
+        return agrees(total, sums[counts >= at_least], counts[counts >= at_least], self._unit)
 
-    def match_group(self, total: float, groupings: Iterator[Texts]) -> bool:
+    def match_group(self, total: float) -> bool:
         """Whether it sums the rows that share a label, wherever they stand."""
-        for labels in groupings:
-            codes = distinct(labels)[1]
-            sums = np.bincount(codes, self._values).astype(float)
-            if agrees(total, sums, np.bincount(codes), self._unit):
-                return True
-        return False
+        return any(agrees(total, sums, counts, self._unit) for sums, counts in self._groups)
+
+    @cached_property
+    def _groups(self) -> list[tuple[Floats, Indices]]:
+        codes = [distinct(labels)[1] for labels in self._labels]
+        return [(np.bincount(c, self._values).astype(float), np.bincount(c)) for c in codes]

@@ -84,8 +84,6 @@ def _by_age(labels: Cells, origins: Periods) -> Axes:
             f"{labels.place(int(counts.argmin()))}: the developments are {few(used)}. They must "
             "start with the first period and rise evenly, as 0, 1, 2 or 1, 2, 3 or 12, 24, 36."
         )
-    if not origins.dated and origins.months != step and not stated_months(labels.header):
-        labels.grid.notes.facts.append("numbered origins taken to be years")
     return Axes(origins, (counts - first) // gap, step, first * unit or step)
 
 
@@ -114,6 +112,11 @@ def _by_calendar(
         origins = _pin_years(origins, paid, valuation_date, labels)
     step = min(step, origins.months)
     columns = (months - origins.starts) // step
+    if payments and valuation_date is None and step - (months.max() - origins.starts[0]) % step > 3:
+        labels.grid.notes.warnings.add(
+            f"{labels.show(int(months.argmax()))} is the latest payment, well before the end of "
+            "its period. If the last diagonal is a part year, the reserve is understated."
+        )
     early = (columns < 0) & (np.nan_to_num(entries.amounts) != 0)
     entries.cells.refuse(early, "is paid before its origin begins. Check the two labels.")
     return Axes(origins, columns, step, step, payments)

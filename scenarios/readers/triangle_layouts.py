@@ -1,5 +1,6 @@
 """Reduce a wide or a long triangle to a list of amounts, each with its two labels."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +9,14 @@ from scenarios.readers import limits
 from scenarios.readers.cells import Cells
 from scenarios.readers.grid import Grid
 from scenarios.readers.headers import Column, Header, find_header, locate, match_row
-from scenarios.readers.periods import STEPS, count, is_calendar
-from scenarios.readers.reading import Floats, Mask, Texts, few, figure, quoted
+from scenarios.readers.numbers import spelling
+from scenarios.readers.periods import STEPS, count, is_calendar, named_period
+from scenarios.readers.reading import Floats, Mask, figure, quoted
 from scenarios.readers.rows import is_total, qualifier
 from scenarios.readers.table import Table, parse_table
 from scenarios.readers.totals import agrees, rounding_unit
-from scenarios.readers.words import key, names, way_out
+from scenarios.readers.triangle_lines import choose_line
+from scenarios.readers.words import is_missing, names, words
 
 _ORIGIN = Column(
     "origin",
@@ -58,6 +61,7 @@ _LINE = Column(
     fallbacks=names("segment, garantie, class, catégorie, product, produit"),
     required=False,
 )
+_BESIDE = set(names("premium, premiums, prime, primes, exposure, exposition, ultimate, ultime"))
 _LONG = (_ORIGIN, _DEVELOPMENT, _AMOUNT, _LINE)
 
 
@@ -85,7 +89,8 @@ def holds_triangle(grid: Grid) -> bool:
 
 def read_entries(grid: Grid, line: str | None) -> Entries:
     long, wide = find_header(grid, _LONG), _wide_header(grid)
-    if wide and not long.covers(_LONG):
+    # In a long file with numbered origins, a row of data can look like a wide header.
+    if wide and not long.covers(_LONG) and not (_is_long(long) and wide[1][0] == 0):
         return _read_wide(grid, *wide, line)
     if not long.found.keys() & {"development", "amount"} and not grid.options.columns:
         raise grid.notes.refusal(
@@ -106,7 +111,7 @@ def _read_long(grid: Grid, header: Header, line: str | None) -> Entries:
     grid.notes.facts.append("long triangle, one amount a row")
     origins, developments, amounts = map(table.cells, ("origin", "development", "amount"))
     entries = Entries(origins, developments, amounts, table["amount"])
-    return entries[_choose_line(grid, _lines(table), line)]
+    return entries[choose_line(table, line)]
 
 
 def _wide_header(grid: Grid) -> tuple[Header, list[int]] | None:
@@ -114,7 +119,7 @@ def _wide_header(grid: Grid) -> tuple[Header, list[int]] | None:
     for row, texts in grid.top():
         counts = {at: n for at, text in enumerate(texts) if text and (n := count(text)) is not None}
         first, second, *_ = [*sorted(counts.values()), -1, -1]
-        periods = [at for at, text in enumerate(texts) if text and is_calendar(text)]
+        periods = [at for at, text in enumerate(texts) if text and _is_period(text)]
         if (
             0 <= first <= 12
             and second - first in STEPS
@@ -129,6 +134,11 @@ def _wide_header(grid: Grid) -> tuple[Header, list[int]] | None:
             header = match_row(grid, row, texts, (_ORIGIN, _LINE))
             return header, across
     return None
+
+
+def _is_period(text: str) -> bool:
+    """An amount such as 45000 is not taken for an Excel date here."""
+    return bool(named_period(text)) or (is_calendar(text) and not spelling(text).marks)
 
 
 def _are_labels(texts: list[str]) -> bool:
@@ -147,9 +157,9 @@ def _read_wide(grid: Grid, header: Header, across: list[int], line: str | None) 
             f"{grid.place(header.row)}: {len(across):,} developments; the limit is "
             f"{limits.TRIANGLE_SIDE:,}. Group them into longer periods."
         )
-    _check_labels(grid, header, across)
     found = {"origin": [_stub(grid, header, across[0])], **header.found}
-    amounts = {f"column {grid.letters(at)}": [at] for at in across}
+    _check_labels(grid, replace(header, found=found), across)
+    amounts = {f"amounts:{at}": [at] for at in across}
     totals = [
         at
         for at in header.unused()
@@ -163,7 +173,7 @@ def _read_wide(grid: Grid, header: Header, across: list[int], line: str | None) 
     if totals:
         _check_row_totals(table, block)
 
-    chosen = _choose_line(grid, _lines(table), line)
+    chosen = choose_line(table, line)
     rows, positions = (
         axis.ravel() for axis in np.meshgrid(table.rows[chosen], across, indexing="ij")
     )
@@ -178,18 +188,17 @@ def _read_wide(grid: Grid, header: Header, across: list[int], line: str | None) 
 
 def _check_labels(grid: Grid, header: Header, across: list[int]) -> None:
     """A column of amounts with a bad heading would otherwise be ignored, and its payments lost."""
-    for at in range(across[0], min(across[-1] + 2, len(header.texts))):
+    first, last = across[0], across[-1]
+    known = {*across, *(at for positions in header.found.values() for at in positions)}
+    for at in range(max(first - 1, header.position("origin")), min(last + 2, len(header.texts))):
         text, below = header.texts[at], grid.cells[header.row + 1 :, at]
-        figures = any(cell[:1].isdigit() for cell in below)
-        if at in across or not figures or is_total(text):
+        if at in known or is_total(text) or not any(spelling(cell).marks for cell in below):
             continue
-        message = (
-            f"{grid.place(header.row, at)}: {quoted(text)} is not a development like the others"
-        )
-        if at < across[-1] or not text or text[0].isdigit():
-            grid.notes.problems.add(f"{message}. Correct it, or leave it out with a range.")
-        else:
-            grid.notes.warnings.add(f"{message}, and its column was ignored.")
+        fault = f"{grid.place(header.row, at)}: {quoted(text)} is not a development like the others"
+        if first < at < last or is_missing(text) or re.search(r"[\d#]", text):
+            grid.notes.problems.add(f"{fault}. Correct it, or remove the column.")
+        elif not _BESIDE & set(words(text)):
+            grid.notes.warnings.add(f"{fault}, and its column was ignored.")
 
 
 def _stub(grid: Grid, header: Header, first: int) -> int:
@@ -210,55 +219,14 @@ def _stub(grid: Grid, header: Header, first: int) -> int:
 
 def _check_row_totals(table: Table, block: Floats) -> None:
     """A row's total is its sum or, in a cumulative triangle, its latest amount."""
-    unit = rounding_unit(block.ravel())
-    cells = table.cells("total")
-    for index in np.flatnonzero(~np.isnan(table["total"])).tolist():
-        paid = block[index][np.nan_to_num(block[index]) != 0]
+    scale, cells = table.grid.options.scale, table.cells("total")
+    written, totals = np.nan_to_num(block / scale), table["total"] / scale
+    unit = rounding_unit(written.ravel())
+    for index in np.flatnonzero(~np.isnan(totals)).tolist():
+        paid = written[index][written[index] != 0]
         sums, counts = np.array([paid.sum(), paid[-1:].sum()]), np.array([len(paid), 1])
-        if not agrees(
-            table["total"][index], sums, counts, max(unit, table.grid.options.scale * unit)
-        ):
+        if not agrees(totals[index], sums, counts, unit):
             table.grid.notes.problems.add(
                 f"{cells.show(index)} is given as a total, but the row adds up to "
-                f"{figure(paid.sum() / table.grid.options.scale)}. Correct the row or the total."
+                f"{figure(paid.sum())}. Correct the row or the total."
             )
-
-
-def _lines(table: Table) -> Texts:
-    """The line of each row: from its column, or from the title of each stacked triangle."""
-    if "line" in table:
-        # A merged cell names the line on its first row only.
-        named = np.where(table["line"] != "", np.arange(len(table)), 0)
-        return table["line"][np.maximum.accumulate(named)]
-    grid, header = table.grid, table.header
-    at = max(positions[0] for positions in header.found.values())
-    alike = np.flatnonzero(grid.cells[:, at] == header.texts[at])
-    tops = np.setdiff1d(alike[alike >= header.row], table.rows)
-    titles = [_title(grid, int(top), table) for top in tops]
-    return np.array(titles, dtype=object)[np.searchsorted(tops, table.rows) - 1]
-
-
-def _title(grid: Grid, top: int, table: Table) -> str:
-    for row in range(top - 1, max(top - 3, -1), -1):
-        if row not in table.rows and len(texts := list(filter(None, grid.cells[row]))) == 1:
-            return str(texts[0])
-    return ""
-
-
-def _choose_line(grid: Grid, lines: Texts, line: str | None) -> Mask:
-    keys = {name: key(name) for name in dict.fromkeys(lines)}
-    known = [name for name in keys if name]
-    if line is None:
-        if len(set(keys.values())) > 1 and known:
-            raise grid.notes.refusal(
-                f"{grid.name} holds several lines: {few(map(quoted, known), 15)}. "
-                f'Choose one, as line = "{known[0]}".'
-            )
-        return np.ones(len(lines), bool)
-    wanted = key(line)
-    if wanted not in keys.values():
-        advice = way_out(line, known) if known else 'Remove the key, or add a column "line".'
-        raise grid.notes.refusal(f"{grid.name} has no line {quoted(line)}. {advice}")
-    chosen = np.array([keys[name] == wanted for name in lines])
-    grid.notes.facts.append(f"line {quoted(line)}: {chosen.sum():,} of these rows")
-    return chosen

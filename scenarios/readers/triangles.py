@@ -157,7 +157,8 @@ def _last_date(cells: Cells, axes: Axes, latest: int, valuation_date: date | Non
     # Accounts may close on the last working day, or open on 1 January.
     if abs((valuation_date - end).days) <= 3:
         return end
-    if origins.floating and end.month == 12 and end.year == valuation_date.year:
+    same_year = end.month == 12 and end.year == valuation_date.year
+    if origins.floating and same_year and valuation_date.day >= 25:
         if not origins.split:
             grid.notes.warnings.add(
                 f"{grid.name}: the origins were read as years ending on {valuation_date.day} "
@@ -189,6 +190,13 @@ def _warn_of_slips(
             f"{name} is declared incremental, but falls in only {falls} of its {steps} steps. "
             "If its amounts are cumulative, say cumulative = true."
         )
+    emptied = ((values[:, 1:] == 0) & (values[:, :-1] > 0)).any(axis=1)
+    if cumulative and emptied.any():
+        which = few(origins[row] for row in np.flatnonzero(emptied))
+        warnings.add(
+            f"{name}: the cumulative amount falls to zero for origin {which}. "
+            "If it is unknown, leave the cell empty."
+        )
     for origin, ratio in zip(origins, _relative_sizes(values), strict=True):
         if ratio > _UNITS_APART or ratio < 1 / _UNITS_APART:
             warnings.add(
@@ -201,4 +209,5 @@ def _warn_of_slips(
 def _relative_sizes(values: Floats) -> Floats:
     """Each origin's typical ratio to the others at the same development."""
     logs = np.ma.log(np.ma.masked_invalid(np.abs(values)))
+    logs[:, logs.count(axis=0) < 3] = np.ma.masked  # of two, neither is typical
     return np.exp(np.ma.median(logs - np.ma.median(logs, axis=0), axis=1).filled(0))
