@@ -1,0 +1,132 @@
+import hashlib
+import zipfile
+from datetime import date
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+from pydantic import ValidationError
+
+from scenarios.readers import Column, TableOptions, limits, read_table, read_text
+from tests.readers.support import refusal, warnings_of, write_workbook
+
+COLUMNS = [Column("name"), Column("amount", "amount", gaps=True)]
+ROWS = [["name", "amount"], ["Société", 1.234]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_study_text_is_decoded(write, encoding):
+    path = write('name = "Société €"\r\nyears = 3\r\n', "study.toml", encoding)
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    assert read_text(path) == ('name = "Société €"\nyears = 3\n', digest)
+
+
+def test_paths_that_cannot_be_read(write, tmp_path, monkeypatch):
+    path = write("", "study.toml")
+    assert "Did you mean 'study.toml'?" in refusal(read_text, tmp_path / "stdy.toml")
+    assert "is a folder" in refusal(read_text, tmp_path)
+
+    def forbid(_):
+        raise PermissionError
+
+    monkeypatch.setattr(Path, "read_bytes", forbid)
+    assert "no permission" in refusal(read_text, path)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("اتصالات المغرب", "cp1256"), ("Société Générale", "mac-roman"), ("Société", "cp850")],
+)
+def test_a_guessed_code_page_is_announced(write, name, encoding):
+    path = write(f"name;amount\n{name};1\n", encoding=encoding)
+    table = read_table(path, COLUMNS)
+    assert table["name"][0] == name
+    assert "encoding =" in warnings_of(table)
+    assert not warnings_of(read_table(path, COLUMNS, TableOptions(encoding=encoding)))
+
+
+def test_damaged_utf8_is_not_taken_for_a_code_page(write):
+    path = write("name,amount\nSociété Générale,1\n".encode() + b"\xff,2\n")
+    assert "line 3: this is not UTF-8" in refusal(read_table, path, COLUMNS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sep=;\nname;amount\nA, B;1,5\n",
+        "Holdings, by name, 2022\nname;amount\nA, B;1,5\n",
+        'name , amount\r"A, B" , 1.5\r',
+        "name\tamount\t\nA, B\t1.5\t\n\x1a",
+        'name,amount\n"A,\nB",1.5,\n',
+    ],
+)
+def test_separators_and_quotes(write, text):
+    table = read_table(write(text), COLUMNS)
+    assert (table["name"].tolist(), table["amount"].tolist()) == (["A, B"], [1.5])
+
+
+def test_broken_rows_are_refused(write):
+    assert "row 3: 3 fields" in refusal(read_table, write("name,amount\nA,1\nB,1,200\n"), COLUMNS)
+    assert "row 2: a quotation" in refusal(read_table, write('name,amount\n"A,1\nB,2\n'), COLUMNS)
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
+def test_workbook_cells_need_no_convention(tmp_path, suffix):
+    rows = [[], [None, "name", "amount", "day"], [None, "A", 1.234, date(2022, 4, 3)]]
+    path = write_workbook(tmp_path / f"book{suffix}", Notes=[["Read me"]], Data=rows)
+    table = read_table(path, [*COLUMNS, Column("day", "date")], TableOptions(decimal=","))
+    assert (table["amount"][0], table["day"][0].item()) == (1.234, date(2022, 4, 3))
+    assert table.place(0, "amount") == f"book{suffix}, sheet 'Data', row 3, column C (amount)"
+
+
+def test_sheet_is_never_guessed(tmp_path):
+    path = write_workbook(tmp_path / "book.xlsx", Brut=ROWS, Cédé=[ROWS[0], ["B", 2]])
+    assert 'sheet = "Brut"' in refusal(read_table, path, COLUMNS)
+    assert "Did you mean 'Brut'?" in refusal(read_table, path, COLUMNS, TableOptions(sheet="Bruts"))
+    assert read_table(path, COLUMNS, TableOptions(sheet="cede"))["amount"][0] == 2
+
+
+def test_range_keeps_the_sheet_numbering(write):
+    path = write("name,amount,,\nX,9,,\n,,name,amount\n,,A,1\n,,B,2\n")
+    table = read_table(path, COLUMNS, TableOptions(range="C3:D4"))
+    assert table["name"].tolist() == ["A"]
+    assert table.place(0, "amount") == "table.csv, row 4, column D (amount)"
+
+
+@pytest.mark.parametrize(("cached", "shown"), [("#DIV/0!", "#DIV/0!"), ("", "never calculated")])
+def test_a_failed_formula_is_not_an_empty_cell(tmp_path, cached, shown):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["name", "A"])
+        sheet.write(0, 1, "amount")
+        sheet.write_formula(1, 1, "=1/0", None, cached)
+    assert shown in refusal(read_table, tmp_path / "book.xlsx", COLUMNS)
+
+
+def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "name")
+        sheet.write("XFD1048576", 1)
+    assert "reaches row 1,048,576" in refusal(read_table, tmp_path / "book.xlsx", COLUMNS)
+
+
+def test_size_limits(write, tmp_path, monkeypatch):
+    book = write_workbook(tmp_path / "book.xlsx", Data=ROWS)
+    with zipfile.ZipFile(book, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding", bytes(3_000_000))
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(limits, "FILE_BYTES", 1_000_000)
+    monkeypatch.setattr(limits, "CELLS", 1_000)
+    assert "unpacks to 3 MB" in refusal(read_table, book, COLUMNS)
+    assert "the limit is 1 MB" in refusal(read_table, write("a" * 2_000_000), COLUMNS)
+    assert "the limit is 1,000" in refusal(read_table, write("," * 99 + "a\n" * 99), COLUMNS)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"range": "Q18:B3"}, {"scale": 0}, {"encoding": "hex"}, {"separator": ";;"}, {"shet": "A"}],
+)
+def test_options_are_checked(wrong):
+    with pytest.raises(ValidationError, match=next(iter(wrong))):
+        TableOptions(**wrong)
