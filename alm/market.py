@@ -26,8 +26,10 @@ class Basis:
     Its flows end by year `last_flow`, and it buys new bonds of `bond_term` years.
     """
 
-    def __init__(self, generator: Generator, *, last_flow: int, bond_term: int) -> None:
-        self.generator, self.economy = generator, generator.economy
+    def __init__(
+        self, economy: Economy, generator: Generator, *, last_flow: int, bond_term: int
+    ) -> None:
+        self.generator, self.economy = generator, economy
         self.years = len(generator.times) - 1
         self.curve = self.economy.term_structure.curve
         self.terms = np.maximum(last_flow - np.arange(self.years + 1), bond_term)

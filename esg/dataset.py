@@ -62,7 +62,7 @@ def simulate(generator: Generator, scenarios: int, chunks: int | None) -> "xr.Da
 def _generate(generator: Generator, first: int, count: int) -> Floats:
     out = np.empty((len(generator.random), len(generator.times), count))
     # Narrow enough to stay in cache, wide enough to outweigh the calls from Python.
-    width = min(count, 128 if len(generator.times) > 128 else 1024)
+    width = min(count, 256 if len(generator.times) > 128 else 1024)
     for block in generator.blocks(first, count, width):
         start = block.streams.first - first
         for name, stored in zip(generator.random, out, strict=True):

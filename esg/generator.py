@@ -1,24 +1,39 @@
 """Scenarios of an economy, one block at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, Protocol, get_args
 
 import numpy as np
 
 from esg.arrays import Floats
 from esg.errors import InputError, check_whole, suggest
+from esg.models.indices import BlackScholes
+from esg.models.inflation import Inflation
 from esg.models.noise import Noise, correlate, step_covariance, step_loadings
 from esg.sampling.compiler import kernel
 from esg.sampling.maths import exp
 from esg.sampling.streams import LARGEST_SEED, Streams, draw_normals
-
-if TYPE_CHECKING:
-    from esg.economy import Economy
+from esg.term_structure import TermStructure
 
 Measure = Literal["risk-neutral", "real-world"]
 LONGEST_HORIZON = 150
 MOST_SCENARIOS = 10**9
+
+
+class Models(Protocol):
+    """What the generator reads of an economy."""
+
+    @property
+    def term_structure(self) -> TermStructure: ...
+    @property
+    def indices(self) -> Mapping[str, BlackScholes]: ...
+    @property
+    def inflation(self) -> Inflation | None: ...
+    @property
+    def drivers(self) -> tuple[str, ...]: ...
+    @property
+    def correlation_matrix(self) -> Floats: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +49,7 @@ class Generator:
     """An economy on a time grid, under one measure and one seed. It holds no random state."""
 
     def __init__(
-        self, economy: "Economy", *, years: int, steps_per_year: int, seed: int, measure: Measure
+        self, economy: Models, *, years: int, steps_per_year: int, seed: int, measure: Measure
     ) -> None:
         check_whole("years", years, 1, LONGEST_HORIZON)
         check_whole("steps_per_year", steps_per_year, 1, 366)

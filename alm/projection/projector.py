@@ -55,7 +55,7 @@ class Projector:
             ends.append(liability.last_year)
         bond_term = (company.strategy.bond_term or 0) if company.strategy else 0
         with about(f"a {years}-year horizon" + (f" with {bond_term}-year bonds" * bool(bond_term))):
-            self.basis = Basis(generator, last_flow=max([1, *ends]), bond_term=bond_term)
+            self.basis = Basis(economy, generator, last_flow=max([1, *ends]), bond_term=bond_term)
 
         self.portfolio = Portfolio(company.holdings, bonds, company.strategy, self.basis)
         self.valuations: dict[str, Valuation] = {}

@@ -36,8 +36,9 @@ class BlackScholes:
         premium = self.risk_premium if real_world else 0.0
         return premium - self.income_yield - self.volatility**2 / 2
 
-    def add_jumps(self, name: str, streams: Streams, step: float, log_prices: Floats) -> None:
-        """Add each step's log jump to its row. Black-Scholes has none."""
+    def log_jumps(self, name: str, streams: Streams, step: float, steps: int) -> Floats:
+        """Each step's log jump by scenario, or no rows if there are none."""
+        return np.empty((0, streams.count))
 
     def evolve(
         self,
@@ -50,9 +51,8 @@ class BlackScholes:
         out: Floats,
     ) -> None:
         """Fill `out` with prices. The log drifts by `trend` (by date) plus `integral`."""
-        _scale(float(self.volatility), increment, out)
-        self.add_jumps(name, streams, step, out[1:])
-        _compound(trend, integral, out)
+        jumps = self.log_jumps(name, streams, step, len(out) - 1)
+        _compound(float(self.volatility), increment, jumps, trend, integral, out)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,16 +79,18 @@ class Merton(BlackScholes):
         expected_jump = math.expm1(self.jump_mean + self.jump_volatility**2 / 2)
         return super().log_drift(real_world) - self.jump_intensity * expected_jump
 
-    def add_jumps(self, name: str, streams: Streams, step: float, log_prices: Floats) -> None:
-        if self.jump_intensity > 0:
-            _add_jumps(
+    def log_jumps(self, name: str, streams: Streams, step: float, steps: int) -> Floats:
+        out = np.empty((steps if self.jump_intensity else 0, streams.count))
+        if self.jump_intensity:
+            _draw_jumps(
                 _poisson_tails(self.jump_intensity * step),
                 float(self.jump_mean),
                 float(self.jump_volatility),
                 streams.open(f"economy/jump-count/{name}"),
                 streams.open(f"economy/jump-size/{name}"),
-                log_prices,
+                out,
             )
+        return out
 
 
 def _poisson_tails(mean: float) -> Floats:
@@ -99,7 +101,7 @@ def _poisson_tails(mean: float) -> Floats:
 
 
 @kernel
-def _add_jumps(
+def _draw_jumps(
     tails: Floats, mean: float, volatility: float, counting: Words, sizing: Words, out: Floats
 ) -> None:
     lanes = out.shape[1]
@@ -118,29 +120,31 @@ def _add_jumps(
             draw_normals(sizing, normals)
         row, normal = out[step], normals[step % 2]
         for lane in range(lanes):
-            row[lane] += count[lane] * mean + math.sqrt(count[lane]) * volatility * normal[lane]
+            row[lane] = count[lane] * mean + math.sqrt(count[lane]) * volatility * normal[lane]
 
 
 @kernel
-def _scale(volatility: float, increment: Floats, out: Floats) -> None:
-    for step in range(len(out) - 1):
-        row = out[step + 1]
-        for lane in range(len(row)):
-            row[lane] = volatility * increment[step, lane]
-
-
-@kernel
-def _compound(trend: Floats, integral: Floats, out: Floats) -> None:
-    """Turn each step's shock into the price. A constant rate passes an `integral` with no rows."""
+def _compound(
+    volatility: float,
+    increment: Floats,
+    jumps: Floats,
+    trend: Floats,
+    integral: Floats,
+    out: Floats,
+) -> None:
+    """A constant rate passes an `integral` with no rows."""
     shock = np.zeros(out.shape[1])
     out[0] = 1.0
-    for time in range(1, len(out)):
-        row, drift = out[time], trend[time]
+    for step in range(len(out) - 1):
+        row, drift = out[step + 1], trend[step + 1]
+        if len(jumps):
+            for lane in range(len(row)):
+                shock[lane] += jumps[step, lane]
         for lane in range(len(row)):
-            shock[lane] += row[lane]
+            shock[lane] += volatility * increment[step, lane]
             row[lane] = shock[lane] + drift
         if len(integral):
             for lane in range(len(row)):
-                row[lane] += integral[time, lane]
+                row[lane] += integral[step + 1, lane]
         for lane in range(len(row)):
             row[lane] = exp(row[lane])

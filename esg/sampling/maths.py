@@ -15,6 +15,7 @@ ROUNDER = 1.5 * 2.0**52
 LOG_TWO = math.log(2)
 LOG_TWO_REMAINDER = 2.3190468138462996e-17
 ONE_BITS = np.uint64(0x3FF0000000000000)
+HALF_BITS = np.uint64(0x3FE0000000000000)
 ROOT_HALF_BITS = np.uint64(0x3FE6A09E667F3BCD)
 
 # Taylor coefficients, constant term first, cut where the remainder drops below half an ulp.
@@ -88,21 +89,16 @@ def polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @inline
-def _power_of_two(rounded: float) -> float:
-    return from_bits((to_bits(rounded) << np.uint64(52)) + ONE_BITS)
-
-
-@inline
 def exp(x: float) -> float:
-    """e**x for every float, with overflow, underflow and NaN as in NumPy."""
+    """e**x. It overflows to infinity and keeps NaN as NumPy does; below 3.2e-308 it is zero."""
     x = 710.0 if x > 710.0 else x
-    x = -746.0 if x < -746.0 else x
-    twos = fma(x, 1 / LOG_TWO, ROUNDER) - ROUNDER
+    x = -708.5 if x < -708.5 else x
+    rounded = fma(x, 1 / LOG_TWO, ROUNDER)
+    twos = rounded - ROUNDER
     rest = fma(twos, -LOG_TWO_REMAINDER, fma(twos, -LOG_TWO, x))
-    near_one = 1.0 + fma(rest * rest, polynomial(EXP_SERIES, rest), rest)
-    # Two half-size powers, since the whole one may not be a float.
-    half = fma(twos, 0.5, ROUNDER)
-    return near_one * _power_of_two(half) * _power_of_two(twos - (half - ROUNDER) + ROUNDER)
+    excess = fma(rest * rest, polynomial(EXP_SERIES, rest), rest)
+    # Twice the mantissa and half the power, since 2**1024 is not a float.
+    return fma(excess, 2.0, 2.0) * from_bits((to_bits(rounded) << np.uint64(52)) + HALF_BITS)
 
 
 @inline

@@ -1,0 +1,17 @@
+"""Run every benchmark, or those named, on one core: `python -m benchmarks [kernels ...]`."""
+
+import importlib
+import os
+import platform
+import sys
+
+SUITES = ("kernels", "demo", "reading")
+
+if __name__ == "__main__":
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
+        os.environ[variable] = "1"
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print(f"Python {platform.python_version()} on {platform.machine()}, one core, float64")
+    for name in sys.argv[1:] or SUITES:
+        importlib.import_module(f"benchmarks.{name}").main()

@@ -1,0 +1,52 @@
+"""The over-dispersed Poisson bootstrap in NumPy. Triangles are (origin, age, scenario)."""
+
+import numpy as np
+
+
+def factors(cumulative):
+    closing = cumulative[:, 1:]
+    return np.nansum(closing, axis=0) / np.where(np.isnan(closing), 0, cumulative[:, :-1]).sum(0)
+
+
+def complete(cumulative):
+    """The chain ladder's square."""
+    square = cumulative.copy()
+    for age, factor in enumerate(factors(cumulative), start=1):
+        future = np.isnan(cumulative[:, age, 0])
+        square[future, age] = square[future, age - 1] * factor
+    return square
+
+
+def future_increments(paid, pick, gamma):
+    """Simulated payments, 0 in the past, from a square cumulative triangle.
+
+    `pick(cells, pool_size)` gives a residual's number by (past cell, scenario), and
+    `gamma(shapes)` draws of scale 1.
+    """
+    past, size = ~np.isnan(paid), len(paid)
+    shares = np.append(1 / np.cumprod(factors(paid)[::-1])[::-1], 1)
+    fitted = complete(paid[..., None])[:, -1] * np.diff(shares, prepend=0)
+    residuals = (np.diff(paid, prepend=0) - fitted) / np.sqrt(abs(fitted))
+    freedom = past.sum() - (2 * size - 1)
+    dispersion = np.nansum(residuals**2) / freedom
+    residuals[0, -1] = residuals[-1, 0] = np.nan
+    pool = residuals[~np.isnan(residuals)] * np.sqrt(past.sum() / freedom)
+    pool -= pool.mean()
+
+    drawn = pool[pick(past.sum(), len(pool))]
+    pseudo = np.full((size, size, drawn.shape[1]), np.nan)
+    pseudo[past] = fitted[past, None] + drawn * np.sqrt(abs(fitted[past, None]))
+    means = np.diff(complete(pseudo.cumsum(axis=1)), axis=1, prepend=0)[~past]
+    payments = np.zeros_like(pseudo)
+    payments[~past] = np.sign(means) * dispersion * gamma(abs(means) / dispersion)
+    return payments
+
+
+def expected_payments(paid, increments, year):
+    """Those of each later year, by the chain ladder on what is known at the end of `year`."""
+    size = len(paid)
+    calendar = np.add.outer(np.arange(size), np.arange(size)) - (size - 1)
+    known = (np.nan_to_num(np.diff(paid, prepend=0))[..., None] + increments).cumsum(axis=1)
+    known[calendar > year] = np.nan
+    expected = np.diff(complete(known), axis=1, prepend=0)
+    return np.array([expected[calendar == later].sum(axis=0) for later in range(year + 1, size)])

@@ -1,0 +1,32 @@
+import pytest
+from typer.testing import CliRunner
+
+from scenarios.cli import app
+from scenarios.examples import copy_example
+
+
+@pytest.fixture
+def stochalm():
+    """Call the command in this process. Anything but a clean exit is raised."""
+    return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+
+
+@pytest.fixture
+def study(tmp_path):
+    """A copy of the motor example, with few scenarios."""
+    path = copy_example("motor", tmp_path / "motor")
+    path.write_text(path.read_text().replace("100_000", "3000"))
+    return path
+
+
+@pytest.fixture
+def edit(study):
+    """Replace text in the study, or in a file beside it; with no old text, append."""
+
+    def replace(old, new, name="study.toml"):
+        path = study.parent / name
+        text = path.read_text(encoding="utf-8") if path.exists() else ""
+        assert old in text
+        path.write_text(text.replace(old, new, 1) if old else text + new, encoding="utf-8")
+
+    return replace

@@ -1,0 +1,70 @@
+"""The manual's examples run, and its reference keeps step with the code."""
+
+import doctest
+import importlib
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+from pydantic import BaseModel
+from typer.main import get_command
+
+import esg
+from esg.models import INDEX_MODELS, RATE_MODELS
+from scenarios.cli import app
+from scenarios.readers import TableOptions
+from scenarios.study import schema
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SOURCES = [path for package in ("esg", "alm") for path in sorted((ROOT / package).rglob("*.py"))]
+
+
+def text(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", [p for p in SOURCES if ">>>" in text(p)], ids=lambda p: p.stem)
+def test_docstring_examples(path):
+    module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+    failed, attempted = doctest.testmod(module)
+    assert attempted > failed == 0
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if "```python" in text(p)], ids=lambda p: p.stem)
+def test_python_examples(page, study, monkeypatch):
+    monkeypatch.chdir(study.parent)
+    code = "\n".join(re.findall(r"```python\n(.*?)```", text(page), re.DOTALL))
+    exec(compile(code, page.name, "exec"), {})  # The examples hold their own assertions.
+
+
+def test_the_readme_shows_what_the_demo_prints(stochalm, tmp_path):
+    printed = stochalm("demo", "--out", tmp_path).stdout
+    for line in re.search(r"```text\n(.*?)```", text("README.md"), re.DOTALL)[1].splitlines():
+        assert line in printed
+
+
+def test_every_study_key_is_documented():
+    sections = [
+        s for s in vars(schema).values() if isinstance(s, type) and issubclass(s, BaseModel)
+    ]
+    models = [*RATE_MODELS.values(), *INDEX_MODELS.values(), esg.Inflation]
+    keys = {key for section in sections for key in section.model_fields}
+    keys |= {field.name for model in models for field in fields(model)}
+    for key in keys:
+        page = "docs/input-files.md" if key in TableOptions.model_fields else "docs/study.md"
+        assert re.search(rf"[`\[.]{key}[`\]. ]", text(page)), key
+
+
+def test_every_command_and_option_is_documented():
+    for name, command in get_command(app).commands.items():
+        options = [flag for each in command.params for flag in each.opts if flag.startswith("--")]
+        for word in (f"stochalm {name}", *options):
+            assert word in text("docs/commands.md")
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", text(page)):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
