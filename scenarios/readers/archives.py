@@ -34,6 +34,15 @@ def check_archive(data: bytes, name: str) -> None:
         )
 
 
+def check_span(height: int, width: int, sheet: str, name: str) -> None:
+    if height * width > limits.SHEET_CELLS:
+        raise InputError(
+            f"{name}, sheet '{sheet}' reaches row {height:,} and column "
+            f"{column_letters(width - 1)}; the limit is {limits.SHEET_CELLS:,} cells. "
+            "Delete stray cells far from the table, or save the sheet as CSV."
+        )
+
+
 def faulty_cells(data: bytes, sheet: str, name: str) -> dict[tuple[int, int], str]:
     """The error cells of an xlsx sheet, by row and column. Refuses a sheet that spans too much."""
     faults = {}
@@ -41,12 +50,7 @@ def faulty_cells(data: bytes, sheet: str, name: str) -> dict[tuple[int, int], st
     for block in _sheet_blocks(data, sheet):
         height = max([height, *map(int, set(_ROW.findall(block)))])
         width = max([width, *(column_index(c.decode()) + 1 for c in set(_COLUMN.findall(block)))])
-        if height * width > limits.CELLS:
-            raise InputError(
-                f"{name}, sheet '{sheet}' reaches row {height:,} and column "
-                f"{column_letters(width - 1)}; the limit is {limits.CELLS:,} cells. "
-                "Delete stray cells far from the table."
-            )
+        check_span(height, width, sheet, name)
         found = _ERROR.findall(block) if b't="e"' in block else []
         if b"<f" in block:
             found += [

@@ -22,7 +22,7 @@ from scenarios.readers.reading import Days, Floats, Indices, Mask, Texts, few, q
 from scenarios.readers.units import PERCENT
 from scenarios.readers.words import is_missing, words
 
-_SURELY_DECIMAL, _PLAUSIBLY_DECIMAL = 0.15, 0.35
+_SURELY_DECIMAL, _PLAUSIBLY_DECIMAL = 0.10, 0.35
 _FIRST_TERM_SERIAL = 20_000  # 1954, and more days than any bond has to run
 
 
@@ -56,8 +56,9 @@ class Cells:
 
     def refuse_first(self, where: Mask, reason: str) -> None:
         """For a fault that one option mends in every cell."""
-        if where.any():
-            self.grid.notes.problems.add(f"{self.show(int(where.argmax()))} {reason}")
+        problems = self.grid.notes.problems
+        if where.any() and not any(told.endswith(reason) for told in problems.shown):
+            problems.add(f"{self.show(int(where.argmax()))} {reason}")
 
     def missing(self) -> Mask:
         return self._each(lambda text: is_missing(text) or spelling(text).missing, bool)
@@ -88,7 +89,7 @@ class Cells:
         if {"bp", "bps", "pb", "pdb"} & set(words(self.header)):
             self.refuse_first(numerals.valid, "is in basis points. Give it in percent.")
         bare = ~numerals.percent & (np.nan_to_num(values) != 0)
-        unit = self.grid.options.rate_unit or self._rate_unit(np.abs(values), bare, numerals)
+        unit = self.grid.options.rate_unit or self._rate_unit(values, bare, numerals)
         percent = numerals.percent | (unit == "percent")
         written = "in percent" if percent.any() else "as decimals"
         self.grid.notes.facts.append(f"rates of {quoted(self.header)} written {written}")
@@ -119,7 +120,7 @@ class Cells:
         unit = next((YEARS_IN[w] for w in words(self.header)[::-1] if w[1:] and w in YEARS_IN), 1)
         terms = self._each(tenor_years, object)
         tenors = terms.astype(float) >= 0
-        counts = self._each(lambda text: bool(spelling(text).marks), bool)
+        counts = self._each(lambda text: bool(spelling(text).marks) and "%" not in text, bool)
         dated = self._each(lambda text: _is_term_date(text, serials=unit == 1), bool)
         counts &= ~dated
         self.refuse(
@@ -202,10 +203,12 @@ class Cells:
             self.refuse(needs[convention], f"does not agree with {source}. Write them all one way.")
         return chosen
 
-    def _rate_unit(self, sizes: Floats, bare: Mask, numerals: Numerals) -> str | None:
+    def _rate_unit(self, values: Floats, bare: Mask, numerals: Numerals) -> str | None:
         if not bare.any():
             return "decimal"
-        largest = sizes[bare].max()
+        sizes = np.abs(values)
+        worst = int(np.where(bare, sizes, 0).argmax())
+        largest = sizes[worst]
         signed = sizes[numerals.percent & (sizes > 0)]
         if PERCENT & set(words(self.header)):
             # A cell that Excel shows as 3 % holds 0.03, whatever its header says.
@@ -214,13 +217,13 @@ class Cells:
         elif largest <= _PLAUSIBLY_DECIMAL and (not signed.size or largest < signed.max() / 10):
             if largest > _SURELY_DECIMAL:
                 self.grid.notes.warnings.add(
-                    f"{self.show(int((bare & (sizes == largest)).argmax()))} was read as "
-                    f'{largest:.1%}. If it means {largest:g}%, add rate_unit = "percent".'
+                    f"{self.show(worst)} was read as {values[worst]:.1%}. If it means "
+                    f'{values[worst]:g}%, add rate_unit = "percent".'
                 )
             return "decimal"
         self.refuse_first(
             bare & (sizes == largest),
-            f"has no percent sign, and could mean {largest:g}% or {100 * largest:g}%. "
+            f"has no percent sign, and could mean {values[worst]:g}% or {100 * values[worst]:g}%. "
             'Add rate_unit = "percent" or rate_unit = "decimal".',
         )
         return None

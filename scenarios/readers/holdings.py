@@ -193,7 +193,17 @@ def _warn_of_slips(table: Table, classes: Texts) -> None:
     )
     if "nominal" not in table:
         return
-    nominals = table["nominal"]
+    nominals, grid = table["nominal"], table.grid
+    if grid.separator == "," and grid.fields is not None:
+        # In a row that stops early, 1,500 splits in two without making the row too long.
+        short = grid.fields[table.rows] < grid.fields[table.header.row]
+        warnings.add_each(
+            short & (classes != "bond") & (np.abs(values) < 1000) & (nominals < 1000),
+            lambda i: (
+                f"{cells.show(i)} is followed by a nominal. If the two are one amount, "
+                "put quotation marks round it."
+            ),
+        )
     smaller, larger = np.minimum(values, nominals), np.maximum(values, nominals)
     warnings.add_each(
         (classes == "bond") & (smaller > 0) & (larger > _UNITS_APART * smaller),

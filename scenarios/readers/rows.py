@@ -99,11 +99,13 @@ def _skip_notes(
     sparse = (filled[rows].sum(axis=1) == 1) | ~filled[:, needed][rows].all(axis=1)
     marked = np.fromiter(map(bool, map(_NOTE.match, grid.cells[rows, first])), bool, len(rows))
     doubts = {}
-    notes = []
+    notes: list[int] = []
     for index in np.flatnonzero(sparse | marked):
         row, column = int(rows[index]), columns.get(int(first[index]))
         lead, *rest = filter(None, grid.cells[row])
-        if _is_note(lead, rest, column, bool(sparse[index])):
+        above = next(filter(None, grid.cells[row - 1]), "")
+        apart = sparse[index] and (not above or is_total(above) or row - 1 in notes[-1:])
+        if _is_note(lead, rest, column, bool(sparse[index])) or (apart and _is_prose(lead, rest)):
             notes.append(row)
             plainly = marked[index] and not (rest and lead.startswith("*"))
             if column and not plainly and row + 1 not in headers:
@@ -113,7 +115,8 @@ def _skip_notes(
     last = np.flatnonzero(live).max(initial=0)
     for row, lead in doubts.items():
         # Within the table, or touching it, a name alone may be a row left unfinished.
-        if row < last or (row == last + 1 and len(lead.split()) < _SENTENCE_WORDS):
+        short = len(lead.split()) < _SENTENCE_WORDS
+        if row < last or (short and (row == last + 1 or filled[row].sum() > 1)):
             grid.notes.warnings.add(
                 f"{grid.place(row)}: {quoted(lead)} has no figures, and was skipped as a heading "
                 "or a note. If it is data, fill in the row."
@@ -129,6 +132,12 @@ def _is_note(lead: str, rest: list[str], column: Column | None, sparse: bool) ->
     if _NOTE.match(lead):
         return not figures or (sparse and ":" in lead) or (misplaced and " " in lead)
     return not rest or (misplaced and not figures)
+
+
+def _is_prose(lead: str, rest: list[str]) -> bool:
+    """A sentence that its own commas have split."""
+    sentence = " ".join([lead, *rest]).split()
+    return len(sentence) >= _SENTENCE_WORDS and not any(map(_is_value, [lead, *rest]))
 
 
 def _is_value(text: str) -> bool:

@@ -214,7 +214,7 @@ def _stub(grid: Grid, header: Header, first: int) -> int:
         years = sum(len(text) != 5 and is_calendar(text) for text in texts)
         return years, sum(count(text) is not None or is_calendar(text) for text in texts)
 
-    return max(range(first), key=merit)
+    return max(reversed(range(first)), key=merit)
 
 
 def _check_row_totals(table: Table, block: Floats) -> None:

@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from esg.errors import InputError
-from scenarios.readers.archives import check_archive, faulty_cells
+from scenarios.readers.archives import check_archive, check_span, faulty_cells
 from scenarios.readers.delimited import visible
 from scenarios.readers.numbers import Stored
 from scenarios.readers.reading import Texts
@@ -38,7 +38,10 @@ class Workbook:
         """Every cell from A1 as text, with dates in ISO form."""
         with self._guarded():
             faults = faulty_cells(self._data, sheet, self._name) if self._data[:4] == _ZIP else {}
-            rows = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            content = self._book.get_sheet_by_name(sheet)
+            bottom, right = content.end or (0, 0)
+            check_span(bottom + 1, right + 1, sheet, self._name)
+            rows = content.to_python(skip_empty_area=False)
         height = max([len(rows), *(row + 1 for row, _ in faults)])
         width = max([len(rows[0]) if rows else 0, *(column + 1 for _, column in faults)])
         cells = np.full((height, width), "", dtype=object)

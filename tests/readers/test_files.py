@@ -115,6 +115,7 @@ def test_size_limits(write, tmp_path, monkeypatch):
     book = write_workbook(tmp_path / "book.xlsx", Data=ROWS)
     with zipfile.ZipFile(book, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(3_000_000))
+    assert "the limit is 16,384" in refusal(read_table, write("a," * 20_000), COLUMNS)
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 2_000_000)
     monkeypatch.setattr(limits, "FILE_BYTES", 1_000_000)
     monkeypatch.setattr(limits, "CELLS", 1_000)

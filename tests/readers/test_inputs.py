@@ -122,6 +122,7 @@ def test_bad_holdings(holdings, text, message):
     [
         ("A,bond,100,100,0.03,2022-06-30", "has matured"),
         ("A,bond,102,100000,0.03,5", "980 times apart"),
+        ("A,cash,1,500", "If the two are one amount"),
         ("A,bond,#N/A,100,0.03,5", "valued on the curve"),
     ],
 )

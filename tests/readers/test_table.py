@@ -71,6 +71,7 @@ def test_a_near_miss_of_an_optional_header_is_not_ignored(read):
         "A;x;10\nB;x;20\nC;y;40\nTotal;all;70",
         "A;x;10\nB;x;20\nC;y;40\nTotal;;71",
         "A;x;10\n# checked\nB;x;20\nname;class;amount\nC;y;40\n(1) Unaudited; see page 3",
+        "A;x;10\nB;x;20\nC;y;40\nTotal;;70\nFigures are unaudited; see the annex",
         "-;-;MAD\nA;x;10\nB;x;20\nC;y;40",
     ],
 )
