@@ -10,7 +10,7 @@ from alm.assets.strategy import Strategy
 from alm.liabilities.claims import Claims
 from alm.liabilities.liability import Liability
 from esg.correlation import Pairs, correlation_matrix
-from esg.errors import InputError
+from esg.errors import InputError, warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,11 @@ class Company:
         for name, liability in self.liabilities.items():
             if not isinstance(liability, Liability):
                 raise InputError(f"liability '{name}' is {liability!r}; give Claims or CashFlows.")
-        correlation_matrix(self.lines, self.liability_correlation)
+        if (correlation_matrix(self.lines, self.liability_correlation) < 0).any():
+            warn(
+                "claims lines are negatively correlated. The SCR is then slightly overstated, and "
+                "less sure than its interval says."
+            )
         for one, other in combinations(self.lines, 2):
             if not {(one, other), (other, one)} & self.liability_correlation.keys():
                 raise InputError(

@@ -4,8 +4,11 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from numbers import Integral, Real
+
+_places = ContextVar("places", default="")
 
 
 class InputError(ValueError):
@@ -25,15 +28,18 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def about(place: str) -> Iterator[None]:
-    """Put `place` in front of every problem raised inside."""
+    """Put `place` in front of every problem raised, and every warning given, inside."""
+    outer = _places.set(f"{_places.get()}{place}: ")
     try:
         yield
     except InputError as error:
         raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+    finally:
+        _places.reset(outer)
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    warnings.warn(_places.get() + message, InputWarning, stacklevel=3)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

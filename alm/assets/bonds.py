@@ -62,7 +62,7 @@ def price(bond: Bond, curve: Curve, today: date) -> PricedBond:
         gap = value / on_curve.sum() - 1
         if abs(gap) > 0.005 and not USUAL_SPREADS[0] <= spread <= USUAL_SPREADS[1]:
             warn(
-                f"bond '{bond.name}' is worth {value:,.0f}, against {on_curve.sum():,.0f} on the "
+                f"it is worth {value:,.0f}, against {on_curve.sum():,.0f} on the "
                 f"curve: an unusual spread of {spread * 1e4:,.0f} bp. Check its amounts, its "
                 "coupon, and whether the price includes accrued interest."
             )

@@ -33,7 +33,7 @@ class Claims(Liability):
     def valuation(self, name: str, basis: Basis) -> Valuation:
         if self.indexed:
             warn(
-                f"'{name}' is indexed, so its triangle is taken to be in money of the valuation "
+                "it is indexed, so its triangle is taken to be in money of the valuation "
                 "date. If past inflation is still in it, inflation is counted twice."
             )
         return BootstrappedClaims(self, name, basis)

@@ -7,7 +7,7 @@ import numpy as np
 
 from alm.reserving.triangle import Triangle
 from esg.arrays import Floats
-from esg.errors import InputError
+from esg.errors import InputError, warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,6 +32,12 @@ class Development:
                 f"have both had paid {fitted.opening[age]:,.10g} in all, then "
                 f"{fitted.closing[age]:,.10g}. Both sums must be positive: check those columns, "
                 "or leave out the origins with no payments."
+            )
+        for row in np.flatnonzero((triangle.latest <= 0) & (triangle.ages < triangle.ages[0])):
+            warn(
+                f"origin {triangle.origins[row]} has paid {triangle.latest[row]:,.10g} so far, and "
+                "the chain ladder only scales what is paid: it gets no positive reserve and little "
+                "or no risk. If claims are expected, the best estimate and the SCR are too low."
             )
         return fitted
 

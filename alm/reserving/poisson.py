@@ -7,7 +7,7 @@ import numpy as np
 
 from alm.reserving.chain_ladder import Development
 from esg.arrays import Floats, Integers, Words
-from esg.errors import InputError
+from esg.errors import InputError, warn
 from esg.sampling.compiler import kernel
 from esg.sampling.gamma import draw_gammas
 from esg.sampling.streams import Streams, draw_normals, draw_uniforms
@@ -53,6 +53,25 @@ class PoissonBootstrap:
         # A cell alone in its row or column is fitted exactly, and says nothing of the noise.
         pool = residuals[((in_row > 1) & (in_column > 1))[used]] * math.sqrt(used.sum() / freedom)
         self.pool = pool - pool.mean()
+        self._warn_of_outliers(np.argwhere(used), residuals**2)
+
+    def _warn_of_outliers(self, cells: Integers, squares: Floats) -> None:
+        """One dispersion serves every cell, so a few wild residuals widen the whole reserve."""
+        triangle, (rows, columns) = self.development.triangle, cells.T
+        observed, fitted = triangle.increments[rows, columns], self.fitted[rows, columns]
+        if squares.sum() < 1e-12 * np.abs(fitted).sum():
+            return
+        shares = squares / squares.sum()
+        # A column that nets to almost nothing has tiny means, and so huge residuals.
+        wild = (abs(observed - fitted) > 3 * abs(fitted)) | (shares > max(0.25, 10 / len(shares)))
+        if (share := shares[wild].sum()) > 0.1:
+            worst = np.argmax(shares * wild)
+            warn(
+                f"{wild.sum()} of {len(wild)} cells make {share:.0%} of the bootstrap's variance, "
+                f"above all origin {triangle.origins[rows[worst]]}, development year "
+                f"{columns[worst] + 1}: {observed[worst]:,.10g} paid for {fitted[worst]:,.3g} "
+                "expected. They widen the risk of every origin; check them before using the SCR."
+            )
 
     def draw(self, streams: Streams, name: str, years: int) -> Draws:
         """One future per scenario, re-reserved at each of the first `years` year ends."""

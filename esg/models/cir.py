@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from esg.arrays import Floats, Words
-from esg.errors import check_number, check_rate, warn
+from esg.errors import InputError, check_number, check_rate, warn
 from esg.models.decay import FASTEST, response
 from esg.models.noise import Noise
 from esg.models.rates import RateModel
@@ -40,16 +40,20 @@ class CIR(RateModel):
         check_rate("level", self.level, 0)
         check_rate("start", self.start, 0)
         check_number("price_of_risk", self.price_of_risk, -self.speed, FASTEST)
-        if 2 * self._drift < self.volatility**2:
+        if not self._meets_feller:
             warn(
                 f"CIR breaks the Feller condition (2 x speed x level = {2 * self._drift:.3g} is "
                 f"below volatility squared = {self.volatility**2:.3g}), so its factor can touch "
-                "zero. Prices and scenarios remain valid."
+                "zero. Bond prices and scenarios remain valid."
             )
 
     @property
     def _drift(self) -> float:
         return float(self.speed * self.level)
+
+    @property
+    def _meets_feller(self) -> bool:
+        return 2 * self._drift >= self.volatility**2
 
     def _speed(self, real_world: bool) -> float:
         return float(self.speed if real_world else self.speed + self.price_of_risk)
@@ -83,6 +87,12 @@ class CIR(RateModel):
         """Takes the expected root of the rate from the gamma law of equal mean and variance."""
         from scipy.special import poch
 
+        if not self._meets_feller:
+            raise InputError(
+                "indexed flows cannot be valued accurately when inflation is correlated with a CIR "
+                "rate that breaks the Feller condition. Set that correlation to 0, or use Vasicek."
+            )
+        warn("indexed flows are valued approximately, as inflation is correlated with a CIR rate.")
         speed = self._speed(real_world=False)
         kept, weight = self.start * np.exp(-speed * times), response(speed, times)
         mean = np.maximum(kept + self._drift * weight, 1e-100)

@@ -43,7 +43,7 @@ def test_spread_is_solved_from_a_clean_or_dirty_price():
 
 def test_an_odd_price_is_flagged_and_still_repriced():
     bond = alm.Bond(name="Slip", nominal=100, coupon=0.03, maturity=10, market_value=1e5)
-    with pytest.warns(esg.InputWarning, match="'Slip'.*unusual spread"):
+    with pytest.warns(esg.InputWarning, match="unusual spread"):
         assert price(bond, CaseCurve(), TODAY).value == pytest.approx(1e5, rel=1e-12)
 
 

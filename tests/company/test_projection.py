@@ -9,6 +9,7 @@ from benchmarks.twins import trading as twin
 from tests.company.books import HOLDINGS, LIABILITIES, MIX, STRATEGIES, company, economy, project
 from tests.support import assert_mean, assert_motor_case, errors_away, motor_curve, motor_triangle
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*valued approximately")
 CIR = esg.CIR(speed=0.2, volatility=0.07, level=0.03, start=0.02)
 
 
@@ -61,6 +62,29 @@ def test_best_estimate_of_claims_covers_the_run_off_whatever_the_horizon():
     short, long = (project(firm, world, 100, years) for years in (1, 20))
     assert_motor_case("be_claims", short["best_estimate"][0])
     xr.testing.assert_equal(short, long.isel(time=slice(2)))
+
+
+def test_claims_are_revalued_on_each_scenario_s_curve():
+    certain = np.where(np.add.outer(range(5), range(5)) < 5, 100.0, np.nan)
+    firm = company([], {"line": alm.Claims(triangle=alm.Triangle(certain, cumulative=False))})
+    paths = economy().simulate(scenarios=50, years=1, seed=4, measure="real-world").isel(time=1)
+    rates = economy().zero_rates(paths, maturities=[1, 2, 3])
+    expected = [300, 200, 100] @ ((1 + rates) ** -rates["maturity"]).values
+    np.testing.assert_allclose(project(firm, scenarios=50)["best_estimate"][1], expected)
+
+
+def test_each_risk_s_loss_is_that_of_its_own_holdings():
+    parts = project(company(), scenarios=50)["loss_by_risk"]
+    for risk, held in (("equity", HOLDINGS[2]), ("property", HOLDINGS[3])):
+        alone = project(company([held], {}), scenarios=50)["loss"]
+        np.testing.assert_allclose(parts.sel(risk=risk), alone, atol=1e-4)
+
+
+def test_indexed_flows_are_refused_where_their_value_would_be_far_off():
+    with pytest.warns(esg.InputWarning, match="Feller"):
+        rates = esg.CIR(speed=0.1, volatility=0.15, level=0.03, start=0.02)
+    with pytest.raises(esg.InputError, match=r"'rents'.*Set that correlation to 0"):
+        project(company(), economy(rates))
 
 
 def test_indexed_claims_follow_each_scenario_s_prices():

@@ -101,6 +101,22 @@ def test_erratic_triangles_are_redrawn_and_counted():
     xr.testing.assert_equal(shorter, draws.isel(scenario=slice(7)))
 
 
+@pytest.mark.parametrize(
+    ("cell", "paid", "message"),
+    [
+        ((1, 13), 354_740_348, "bootstrap's variance.*development year 14"),
+        ((9, 5), 500_000_000, "bootstrap's variance.*origin 2017, development year 6"),
+        ((14, 0), 0, "origin 2022 has paid 0 so far"),
+    ],
+)
+def test_cells_that_would_sway_the_capital_are_named(cell, paid, message):
+    values = MOTOR.cumulative.copy()
+    values[cell] = paid
+    triangle = alm.Triangle(values, cumulative=True, origins=MOTOR.origins)
+    with pytest.warns(esg.InputWarning, match=message):
+        alm.bootstrap(triangle, scenarios=1, seed=0)
+
+
 def test_the_currency_unit_only_scales_the_result():
     base = alm.bootstrap(MOTOR, scenarios=100, seed=0)["reserve"].values
     for scale in (2.0**-60, 2.0**40):

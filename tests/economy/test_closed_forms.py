@@ -107,6 +107,24 @@ def test_cir_integral_leaves_the_known_step_bias():
     assert_model_case("cir.deflator_step_bias", biases)
 
 
+@pytest.mark.parametrize("volatility", [0.15, 0.8])
+def test_automatic_substeps_leave_no_visible_bias(volatility):
+    """E[deflator] under the scheme itself, by quadrature on a grid of rates."""
+    model = esg.CIR(speed=0.1, volatility=volatility, level=0.03, start=0.02)
+    count, z = model.substeps(1.0), np.linspace(-8, 8, 4001)
+    coefficients, weights = model.coefficients(1 / count, False), np.exp(-z * z / 2)
+    rates, after = 4 * np.linspace(0, 1, 121) ** 4, np.empty((121, len(z)))
+    for rate, row in zip(rates, after, strict=True):
+        quadratic_exponential(coefficients, np.full(len(z), rate), z, row)
+    growth = np.exp(-coefficients[4] * (rates[:, None] + after) - coefficients[5])
+    log_price = np.zeros(len(rates))
+    for _ in range(5 * count):
+        later = np.exp(np.interp(after, rates, log_price))
+        log_price = np.log((growth * later) @ weights / weights.sum())
+    truth = esg.Economy(rates=model).term_structure.curve.log_discount(5)
+    assert abs(np.interp(model.start, rates, log_price) - truth) < 1e-5
+
+
 def future_price(structure, time, maturity, factor):
     intercept, slopes = structure.log_price(np.array(float(time)), np.array(maturity - time + 0.0))
     return np.exp(intercept - slopes[0] * factor)
