@@ -11,7 +11,7 @@ from scenarios.readers.totals import Sums
 
 
 def read_amounts(
-    grid: Grid, header: Header, body: Body, columns: dict[int, Column]
+    grid: Grid, header: Header, body: Body, columns: dict[int, Column], additive: bool
 ) -> tuple[Indices, dict[str, Floats]]:
     """The rows that are data, and the scaled amounts of each column that has some."""
     facts, scale = grid.notes.facts, grid.options.scale
@@ -32,9 +32,12 @@ def read_amounts(
         sums[column.family] = sums.get(column.family, 0) + np.nansum(values[is_data])
         if _check_totals(header.cells(grid, rows, column.name), values, is_data, totals, groups):
             checked.add(column.family)
-    for name, total in sums.items():
-        verdict = ", which agrees with the file's total" if name in checked else ""
-        facts.append(f"sum of {name} as written: {figure(total)}{verdict}")
+    if additive:
+        for name, total in sums.items():
+            verdict = ", which agrees with the file's total" if name in checked else ""
+            facts.append(f"sum of {name} as written: {figure(total)}{verdict}")
+    elif checked:
+        facts.append("the amounts agree with the file's totals")
     if sums and scale != 1:
         facts.append(f"amounts multiplied by {figure(scale)}")
     return rows[is_data], {name: values[is_data] * scale for name, values in figures.items()}

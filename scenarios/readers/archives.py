@@ -8,10 +8,12 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import partial
 from xml.etree import ElementTree
 
 from esg.errors import InputError
 from scenarios.readers import limits
+from scenarios.readers.ods import measure_sheets
 from scenarios.readers.options import column_index, column_letters
 
 _COLUMN = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})\d+"(?:[^>/]*)>')
@@ -27,11 +29,14 @@ _BLOCK = 8 * limits.MEGABYTE
 def check_archive(data: bytes, name: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(part.file_size for part in archive.infolist())
-    if size > limits.UNPACKED_BYTES:
-        raise InputError(
-            f"{name} unpacks to {size // limits.MEGABYTE:,} MB; the limit is "
-            f"{limits.UNPACKED_BYTES // limits.MEGABYTE:,} MB. Save the sheet needed as CSV."
-        )
+        if size > limits.UNPACKED_BYTES:
+            raise InputError(
+                f"{name} unpacks to {size // limits.MEGABYTE:,} MB; the limit is "
+                f"{limits.UNPACKED_BYTES // limits.MEGABYTE:,} MB. Save the sheet needed as CSV."
+            )
+        if "content.xml" in archive.namelist():
+            with archive.open("content.xml") as content:
+                measure_sheets(content, partial(check_span, name=name))
 
 
 def check_span(height: int, width: int, sheet: str, name: str) -> None:

@@ -65,6 +65,11 @@ def read_cash_flows(
         f"is more than {limits.YEARS} years away. If the column counts months or days, say so in "
         'its header, as "time (months)".',
     )
+    if (table["amount"] < 0).any() and not (table["amount"] > 0).any():
+        table.grid.notes.warnings.add(
+            f"{table.grid.name}: every amount is negative, and so is money received. "
+            "Write what is paid out as positive."
+        )
     order = np.argsort(times, kind="stable")
     return CashFlowTable(times=times[order], amounts=table["amount"][order], reading=table.reading)
 

@@ -23,6 +23,7 @@ from scenarios.readers.units import PERCENT
 from scenarios.readers.words import is_missing, words
 
 _SURELY_DECIMAL, _PLAUSIBLY_DECIMAL = 0.10, 0.35
+_RATES_APART = 20
 _FIRST_TERM_SERIAL = 20_000  # 1954, and more days than any bond has to run
 
 
@@ -91,11 +92,12 @@ class Cells:
         bare = ~numerals.percent & (np.nan_to_num(values) != 0)
         unit = self.grid.options.rate_unit or self._rate_unit(values, bare, numerals)
         percent = numerals.percent | (unit == "percent")
-        written = "in percent" if percent.any() else "as decimals"
-        self.grid.notes.facts.append(f"rates of {quoted(self.header)} written {written}")
         # Rounding makes 2.95 % the very same float as 0.0295.
         with np.errstate(over="ignore"):
             rates = np.where(percent, np.round(values / 100, 15), values)
+        self._note_rates(rates, percent)
+        if unit == "percent":
+            self._warn_of_decimals(np.where(bare, values, np.nan), rates)
         absurd = np.abs(rates) > 1
         if unit:
             self.refuse(absurd, "is a rate beyond 100%. Check the cell, and the key rate_unit.")
@@ -202,6 +204,33 @@ class Cells:
         for convention in needs.keys() - {chosen}:
             self.refuse(needs[convention], f"does not agree with {source}. Write them all one way.")
         return chosen
+
+    def _note_rates(self, rates: Floats, percent: Mask) -> None:
+        """Show one rate as it was read, since a bare 0.05 could also have meant 0.05%."""
+        sizes = np.nan_to_num(np.abs(rates))
+        if not sizes.any():
+            return
+        at = int(sizes.argmax())
+        fact = (
+            f"rates of {quoted(self.header)} read {'in percent' if percent[at] else 'as decimals'}"
+            f": {quoted(self.texts[at])} is {100 * rates[at]:g}%"
+        )
+        if not percent.any() and not self.grid.options.rate_unit:
+            fact += f'; if it means {rates[at]:g}%, add rate_unit = "percent"'
+        self.grid.notes.facts.append(fact)
+
+    def _warn_of_decimals(self, bare: Floats, rates: Floats) -> None:
+        """In a column in percent, a cell that Excel shows as 3 % holds 0.03."""
+        small = (bare > 0) & (bare <= _SURELY_DECIMAL)
+        others = np.abs(rates[~small & (np.nan_to_num(rates) != 0)])
+        if others.size:
+            self.grid.notes.warnings.add_each(
+                small & (_RATES_APART * rates < others.min()),
+                lambda i: (
+                    f"{self.show(i)} was read as {bare[i]:g}%, far below the other rates. If it "
+                    f"means {100 * bare[i]:g}%, write it as they are written."
+                ),
+            )
 
     def _rate_unit(self, values: Floats, bare: Mask, numerals: Numerals) -> str | None:
         if not bare.any():

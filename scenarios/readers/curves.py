@@ -12,7 +12,7 @@ from scenarios.readers import limits
 from scenarios.readers.grid import Grid, read_grid
 from scenarios.readers.headers import Column, Header, find_header, locate
 from scenarios.readers.options import TableOptions, choosing
-from scenarios.readers.reading import Floats, Reading, few, quoted
+from scenarios.readers.reading import Floats, Reading, few, figure, quoted
 from scenarios.readers.table import Table, parse_table
 from scenarios.readers.words import key, names, words
 
@@ -98,6 +98,7 @@ def read_curve(
     grid.notes.facts.append("read as quotes" if kind == "quotes" else f"read as {kind} rates")
     _check_compounding(table)
     maturities = _maturities(table, kind, valuation_date)
+    _warn_of_months(table, maturities)
     volumes = _volumes(table)
     _warn_of_stale_quotes(table, valuation_date)
     order = np.argsort(maturities, kind="stable")
@@ -184,6 +185,15 @@ def _maturities(table: Table, kind: CurveKind, valuation_date: date | None) -> F
     if kind != "quotes":
         table.refuse_repeats(years, "maturity", "Keep one rate for each maturity.")
     return years
+
+
+def _warn_of_months(table: Table, years: Floats) -> None:
+    """No curve in years has only terms such as 3, 6, 12 and 120."""
+    if len(years) >= 3 and (years % 3 == 0).all() and years.max() >= 24:
+        table.grid.notes.warnings.add(
+            f"{table.grid.name}: the maturities {few(map(figure, years))} were read as years. "
+            'If they are months, head them "maturity (months)".'
+        )
 
 
 def _volumes(table: Table) -> Floats | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from esg.errors import InputError
 from scenarios.readers import limits
 from scenarios.readers.reading import Notes
+from scenarios.readers.workbooks import is_workbook
 
 # UTF-32 comes first, as its mark begins with that of UTF-16.
 _MARKS = {
@@ -29,6 +30,8 @@ _SAMPLE = 1_000_000
 def read_text(path: Path | str) -> tuple[str, str]:
     """A small text file such as a study, with Unix line ends, and the SHA-256 of its bytes."""
     data, notes = read_bytes(Path(path), limits.TEXT_BYTES)
+    if is_workbook(data):
+        raise InputError(f"{notes.path.name} is a workbook. Name the study file that points at it.")
     text, _ = decode(data, notes, None)
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, notes.sha256
 

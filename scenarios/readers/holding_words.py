@@ -79,12 +79,14 @@ CLASSES: dict[AssetClass, tuple[str, ...]] = {
     ),
     "equity": names(
         "equity, equities, share, shares, stock, stocks, listed equity, action, actions, "
-        "actions cotées, actions non cotées"
+        "actions cotées, actions non cotées, opcvm actions"
     ),
-    "property": names("property, properties, real estate, immobilier, immeuble, immeubles"),
+    "property": names(
+        "property, properties, real estate, immobilier, immeuble, immeubles, scpi, opci"
+    ),
     "cash": names(
         "cash, deposit, deposits, trésorerie, liquidité, liquidités, disponibilités, monétaire, "
-        "dépôt, dépôts, banque, espèces"
+        "dépôt, dépôts, banque, espèces, opcvm monétaire, opcvm monétaires"
     ),
 }
 _CLASS_OF = {key(word): kind for kind, known in CLASSES.items() for word in known}

@@ -61,6 +61,7 @@ def read_holdings(
     _check_currency(table, currency)
     _check_maturities(table, bonds, valuation_date)
     _warn_of_slips(table, classes)
+    _warn_of_copies(table)
     frequencies = _frequencies(table, bonds)
     reading = table.reading
 
@@ -212,6 +213,19 @@ def _warn_of_slips(table: Table, classes: Texts) -> None:
             f"{figure(nominals[i])} and a market value of {figure(values[i])}, "
             f"{float(larger[i]) / float(smaller[i]):,.0f} times apart. Check that both are "
             "totals for the line, and that neither is in thousands."
+        ),
+    )
+
+
+def _warn_of_copies(table: Table) -> None:
+    seen: dict[tuple[str, ...], int] = {}
+    firsts = np.array([seen.setdefault(tuple(table.grid.cells[row]), row) for row in table.rows])
+    table.grid.notes.warnings.add_each(
+        firsts != table.rows,
+        lambda i: (
+            f"{table.place(i)}: {quoted(table['name'][i])} repeats row "
+            f"{table.grid.row_number(firsts[i])} in every cell, and both are counted. "
+            "If it was pasted twice, remove one."
         ),
     )
 

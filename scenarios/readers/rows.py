@@ -10,6 +10,7 @@ from scenarios.readers.grid import Grid
 from scenarios.readers.headers import Column, Header
 from scenarios.readers.numbers import spelling
 from scenarios.readers.reading import Indices, Mask, few, quoted
+from scenarios.readers.units import only_units
 from scenarios.readers.words import is_missing, names, words
 
 _TOTAL_WORDS = set(names("total, totals, totaux, subtotal, subtotals, sum, somme, المجموع"))
@@ -32,16 +33,20 @@ class Body:
     data: Indices
     totals: dict[int, str]
     suspects: dict[int, str]
+    notes: list[int]
 
 
 def is_total(text: str) -> bool:
     """Whether a label begins or ends with a word for a total."""
     label = [word for word in words(text) if word not in _WHOLE_WORDS]
-    return bool(label) and bool({label[0], label[-1]} & _TOTAL_WORDS)
+    named = bool(label) and bool({label[0], label[-1]} & _TOTAL_WORDS)
+    return named or (label[1:2] == ["total"] and is_subtotal(text))
 
 
 def is_subtotal(label: str) -> bool:
-    return bool({"sous", "sub", "subtotal", "subtotals"} & set(words(label)))
+    said = words(label)
+    short = said[:2] in (["s", "total"], ["ss", "total"])
+    return short or bool({"sous", "sub", "subtotal", "subtotals"} & set(said))
 
 
 def qualifier(label: str) -> list[str]:
@@ -58,7 +63,7 @@ def sort_rows(grid: Grid, header: Header, columns: dict[int, Column]) -> Body:
     repeats = _repeated_headers(grid, header, columns, live)
     _note_rows(grid, "repeating the header", repeats)
     live[repeats] = False
-    _skip_notes(grid, columns, filled, live, repeats)
+    notes = _skip_notes(grid, columns, filled, live, repeats)
 
     totals, suspects = {}, {}
     for row, at in _total_labels(grid, live).items():
@@ -69,7 +74,7 @@ def sort_rows(grid: Grid, header: Header, columns: dict[int, Column]) -> Body:
             totals[row] = label
             live[row] = False
     _check_fields(grid, header, filled, live)
-    return Body(np.flatnonzero(live), totals, suspects)
+    return Body(np.flatnonzero(live), totals, suspects, notes)
 
 
 def _note_rows(grid: Grid, reason: str, rows: Indices) -> None:
@@ -91,7 +96,7 @@ def _repeated_headers(
 
 def _skip_notes(
     grid: Grid, columns: dict[int, Column], filled: Mask, live: Mask, headers: Indices
-) -> None:
+) -> list[int]:
     """Take out of `live` the rows of mere text: comments, footnotes and headings."""
     rows = np.flatnonzero(live)
     first = filled[rows].argmax(axis=1)
@@ -108,7 +113,7 @@ def _skip_notes(
         if _is_note(lead, rest, column, bool(sparse[index])) or (apart and _is_prose(lead, rest)):
             notes.append(row)
             plainly = marked[index] and not (rest and lead.startswith("*"))
-            if column and not plainly and row + 1 not in headers:
+            if column and not plainly and not _is_title(grid, row, headers):
                 doubts[row] = lead
     live[notes] = False
     _note_rows(grid, "text alone", np.array(notes, np.intp))
@@ -121,6 +126,13 @@ def _skip_notes(
                 f"{grid.place(row)}: {quoted(lead)} has no figures, and was skipped as a heading "
                 "or a note. If it is data, fill in the row."
             )
+    return notes
+
+
+def _is_title(grid: Grid, row: int, headers: Indices) -> bool:
+    """Whether a header follows, at once or after a line such as "en euros"."""
+    below = " ".join(grid.cells[row + 1 : row + 2].ravel()).strip()
+    return row + 1 in headers or (row + 2 in headers and bool(below) and only_units(below))
 
 
 def _is_note(lead: str, rest: list[str], column: Column | None, sparse: bool) -> bool:

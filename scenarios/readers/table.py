@@ -14,7 +14,7 @@ from scenarios.readers.grid import Grid, read_grid
 from scenarios.readers.headers import Column, Header, check_header, find_header, with_units
 from scenarios.readers.options import TableOptions
 from scenarios.readers.reading import Indices, Mask, Reading, counted, few, quoted
-from scenarios.readers.rows import sort_rows
+from scenarios.readers.rows import Body, sort_rows
 from scenarios.readers.units import stated_multiple
 
 _READERS: dict[str, Callable[[Cells], NDArray[Any]]] = {
@@ -94,16 +94,19 @@ def open_table(path: Path | str, columns: Sequence[Column], options: TableOption
     return parse_table(grid, find_header(grid, columns), columns)
 
 
-def parse_table(grid: Grid, header: Header, columns: Sequence[Column]) -> Table:
+def parse_table(
+    grid: Grid, header: Header, columns: Sequence[Column], *, additive: bool = True
+) -> Table:
+    """The table under this header. Sums are reported only if the amounts are `additive`."""
     check_header(grid, header, columns)
     present = {header.position(c.name): c for c in columns if c.name in header.found}
     _note_header(grid, header, present)
     header = with_units(grid, header)
-    _warn_of_multiples(grid, header, present)
     body = sort_rows(grid, header, present)
+    _warn_of_multiples(grid, header, body, present)
     if not len(body.data):
         raise grid.notes.refusal(f"{grid.place(header.row)}: no data below this header. Add rows.")
-    rows, values = read_amounts(grid, header, body, present)
+    rows, values = read_amounts(grid, header, body, present, additive)
     for column in present.values():
         cells = header.cells(grid, rows, column.name)
         if column.kind != "amount":
@@ -144,16 +147,17 @@ def _note_header(grid: Grid, header: Header, present: dict[int, Column]) -> None
         facts.append(f"columns ignored: {few(ignored)}")
 
 
-def _warn_of_multiples(grid: Grid, header: Header, present: dict[int, Column]) -> None:
-    """A title or a header may say that amounts are in thousands. Only `scale` makes them so."""
+def _warn_of_multiples(grid: Grid, header: Header, body: Body, present: dict[int, Column]) -> None:
+    """Any text may say that amounts are in thousands. Only `scale` makes them so."""
     # A curve's volumes only weigh its quotes, so their unit does not matter.
     money = [at for at, c in present.items() if c.kind == "amount" and c.name != "volume"]
     if not money or "scale" in grid.options.model_fields_set:
         return
-    titles = [" ".join(filter(None, texts)) for row, texts in grid.top() if row < header.row]
-    for text in (*titles, *(header.texts[at] for at in (0, *money))):
+    rows = [row for row, _ in grid.top() if row < header.row] + body.notes
+    titles = [(row, " ".join(filter(None, grid.cells[row]))) for row in rows]
+    for row, text in (*titles, *((header.row, header.texts[at]) for at in (0, *money))):
         if multiple := stated_multiple(text):
             grid.notes.warnings.add(
-                f"{grid.name} says {quoted(text)}, yet its amounts were read as they stand. "
+                f"{grid.place(row)} says {quoted(text)}, yet amounts were read as they stand. "
                 f"Add scale = {multiple}, or scale = 1 to confirm."
             )

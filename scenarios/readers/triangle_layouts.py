@@ -40,7 +40,8 @@ _DEVELOPMENT = Column(
     fallbacks=names(
         "payment date, payment year, payment period, calendar year, calendar period, valuation, "
         "valuation date, evaluation date, date, date de paiement, date de règlement, "
-        "année de paiement, année de règlement, exercice de règlement, année comptable"
+        "année de paiement, année de règlement, exercice de règlement, année comptable, "
+        "exercice comptable, année d'inventaire, date d'inventaire, année calendaire"
     ),
 )
 _AMOUNT = Column(
@@ -49,7 +50,8 @@ _AMOUNT = Column(
     names(
         "value, values, paid, paid amount, paid claims, payment, payments, cumulative paid, "
         "incremental paid, incurred, montant, montant payé, montant réglé, valeur, paiement, "
-        "paiements, paiements cumulés, règlement, règlements, règlements cumulés, charge"
+        "paiements, paiements cumulés, règlement, règlements, règlements cumulés, charge, "
+        "montant cumulé, montants cumulés, cumulative amount"
     ),
     fallbacks=names("cumulative, incremental, claims, loss, losses, cumul, sinistres"),
     gaps=True,
@@ -95,7 +97,8 @@ def read_entries(grid: Grid, line: str | None) -> Entries:
     if not long.found.keys() & {"development", "amount"} and not grid.options.columns:
         raise grid.notes.refusal(
             f"{grid.name}: no triangle found. Head its columns with developments (0, 1, 2 or "
-            "12, 24, 36), or give three columns: origin, development and amount."
+            "12, 24, 36), or give three columns: origin, development and amount. Of "
+            'triangles side by side, choose one with range = "A2:K12".'
         )
     return _read_long(grid, long, line)
 
@@ -107,7 +110,7 @@ def _is_long(header: Header) -> bool:
 def _read_long(grid: Grid, header: Header, line: str | None) -> Entries:
     if line and "line" not in header.found and (own := locate(line, header.texts)):
         header, line = replace(header, found=header.found | {"amount": own}), None
-    table = parse_table(grid, header, _LONG)
+    table = parse_table(grid, header, _LONG, additive=False)
     grid.notes.facts.append("long triangle, one amount a row")
     origins, developments, amounts = map(table.cells, ("origin", "development", "amount"))
     entries = Entries(origins, developments, amounts, table["amount"])
@@ -167,7 +170,7 @@ def _read_wide(grid: Grid, header: Header, across: list[int], line: str | None) 
     ]
     figures = amounts | ({"total": totals[:1]} if totals else {})
     columns = [_ORIGIN, _LINE, *(Column(name, "amount", required=False) for name in figures)]
-    table = parse_table(grid, replace(header, found=found | figures), columns)
+    table = parse_table(grid, replace(header, found=found | figures), columns, additive=False)
     grid.notes.facts.append("wide triangle")
     block = np.column_stack([table[name] for name in amounts])
     if totals:

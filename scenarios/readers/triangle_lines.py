@@ -5,7 +5,8 @@ import numpy as np
 from scenarios.readers.grid import Grid
 from scenarios.readers.reading import Mask, Texts, few, quoted
 from scenarios.readers.table import Table
-from scenarios.readers.words import key, way_out
+from scenarios.readers.units import only_units
+from scenarios.readers.words import key, way_out, words
 
 
 def choose_line(table: Table, line: str | None) -> Mask:
@@ -21,6 +22,11 @@ def choose_line(table: Table, line: str | None) -> Mask:
             )
         return np.ones(len(lines), bool)
     wanted = key(line)
+    if wanted not in keys.values() and "line" not in table:
+        # A title says more than the name of its line: "Règlements cumulés - Automobile".
+        titled = [name for name in known if set(words(line)) <= set(words(name))]
+        if len(titled) == 1:
+            line, wanted = titled[0], keys[titled[0]]
     if wanted not in keys.values():
         advice = way_out(line, known) if known else 'Remove the key, or add a column "line".'
         raise grid.notes.refusal(f"{grid.name} has no line {quoted(line)}. {advice}")
@@ -48,6 +54,7 @@ def _lines(table: Table) -> Texts:
 
 def _title(grid: Grid, top: int, table: Table) -> str:
     for row in range(top - 1, max(top - 4, -1), -1):
-        if row not in table.rows and len(texts := list(filter(None, grid.cells[row]))) == 1:
+        texts = list(filter(None, grid.cells[row]))
+        if row not in table.rows and len(texts) == 1 and not only_units(texts[0]):
             return str(texts[0])
     return ""

@@ -10,10 +10,12 @@ from scenarios.readers.cells import Cells
 from scenarios.readers.grid import read_grid
 from scenarios.readers.options import TableOptions
 from scenarios.readers.periods import month_end
-from scenarios.readers.reading import Floats, Indices, Mask, Reading, counted, few
+from scenarios.readers.reading import Floats, Indices, Mask, Reading, counted, few, figure, quoted
 from scenarios.readers.triangle_axes import Axes, find_axes
 from scenarios.readers.triangle_layouts import Entries, holds_triangle, read_entries
+from scenarios.readers.words import words
 
+_INCURRED = {"incurred", "charge", "charges", "encourus"}
 _UNITS_APART = 200
 
 
@@ -76,6 +78,8 @@ def read_triangle(
         f"{counted(int(missing.sum()), 'cell')} missing"
         + (f"; ends on {last_date}" if last_date else "; no dates")
     )
+    _note_amount_to_date(entries.cells, values, past, cumulative)
+    _warn_of_incurred(entries.cells, line)
     _warn_of_slips(entries.cells, values, origins, cumulative)
     return TriangleTable(
         values=values,
@@ -171,6 +175,29 @@ def _last_date(cells: Cells, axes: Axes, latest: int, valuation_date: date | Non
         f"{valuation_date}. Use the triangle of that date. Years that do not end in December "
         "take the name of the year in which they end, or both, as 2021/22."
     )
+
+
+def _note_amount_to_date(cells: Cells, values: Floats, past: Mask, cumulative: bool) -> None:
+    """The one total of a triangle that can be checked against the accounts."""
+    diagonal = values[np.arange(len(values)), past.sum(axis=1) - 1]
+    total = figure(np.nansum(diagonal if cumulative else values))
+    summed = "cumulative: the latest diagonal adds" if cumulative else "incremental: the cells add"
+    cells.grid.notes.facts.append(f"read as {summed} up to {total}")
+
+
+def _warn_of_incurred(cells: Cells, line: str | None) -> None:
+    """Incurred claims pass for paid ones, and leave the case reserves out of the reserve."""
+    grid, first = cells.grid, cells.rows.min()
+    # Above one line of several stand the titles of the others.
+    titles = [] if line else [text for row, texts in grid.top() if row < first for text in texts]
+    labels = [cells.header] if cells.header else titles
+    for label in (*labels, line or "", grid.sheet or ""):
+        if _INCURRED & set(words(label)):
+            grid.notes.warnings.add(
+                f"{grid.name} says {quoted(label)}. If the amounts include case reserves, give "
+                "the paid triangle instead: they are taken as payments."
+            )
+            return
 
 
 def _warn_of_slips(

@@ -12,6 +12,7 @@ from scenarios.readers.archives import check_archive, check_span, faulty_cells
 from scenarios.readers.delimited import visible
 from scenarios.readers.numbers import Stored
 from scenarios.readers.reading import Texts
+from scenarios.readers.xls import check_dimensions
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -29,6 +30,8 @@ class Workbook:
         with self._guarded():
             if data.startswith(_ZIP):
                 check_archive(data, name)
+            else:
+                check_dimensions(data, name)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.sheets = [sheet.name for sheet in sheets]
@@ -46,7 +49,8 @@ class Workbook:
         width = max([len(rows[0]) if rows else 0, *(column + 1 for _, column in faults)])
         cells = np.full((height, width), "", dtype=object)
         for index, row in enumerate(rows):
-            cells[index, : len(row)] = np.fromiter(map(_text, row), object)
+            if row.count("") < len(row):  # a stray cell may lie below thousands of empty rows
+                cells[index, : len(row)] = np.fromiter(map(_text, row), object)
         for position, fault in faults.items():
             cells[position] = fault
         return cells

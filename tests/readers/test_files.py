@@ -111,6 +111,41 @@ def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out(tmp_path)
     assert "reaches row 1,048,576" in refusal(read_table, tmp_path / "book.xlsx", COLUMNS)
 
 
+def far_ods(path, last_cell):
+    """A small table, and in the last corner of its sheet the cell given as XML."""
+    with zipfile.ZipFile(write_workbook(path, Data=ROWS)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    far = (
+        '<table:table-row table:number-rows-repeated="1048573"><table:table-cell/>'
+        '</table:table-row><table:table-row><table:table-cell table:number-columns-repeated="79"/>'
+        f"{last_cell}</table:table-row></table:table>"
+    )
+    parts["content.xml"] = parts["content.xml"].replace(b"</table:table>", far.encode())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def test_an_ods_is_measured_before_it_is_opened(tmp_path, monkeypatch):
+    styled = far_ods(tmp_path / "styled.ods", '<table:table-cell table:style-name="a"/>')
+    assert len(read_table(styled, COLUMNS)) == 1
+    cell = '<table:table-cell office:value-type="float" office:value="1"/>'
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
+    message = refusal(read_table, far_ods(tmp_path / "stray.ods", cell), COLUMNS)
+    assert "sheet 'Data' reaches row 1,048,576 and column CB" in message
+
+
+def test_an_xls_is_measured_before_it_is_opened(tmp_path, monkeypatch):
+    path = write_workbook(tmp_path / "book.xls", Data=[*ROWS, *[[]] * 65_533, [None] * 255 + [1]])
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
+    assert "reaches row 65,536 and column IV" in refusal(read_table, path, COLUMNS)
+
+
+def test_a_workbook_given_as_the_study(tmp_path):
+    assert "is a workbook" in refusal(read_text, write_workbook(tmp_path / "a.xlsx", Data=ROWS))
+
+
 def test_size_limits(write, tmp_path, monkeypatch):
     book = write_workbook(tmp_path / "book.xlsx", Data=ROWS)
     with zipfile.ZipFile(book, "a", zipfile.ZIP_DEFLATED) as archive:
