@@ -11,6 +11,7 @@ from esg import dataset
 from esg.arrays import Floats
 from esg.correlation import Pairs, correlation_matrix
 from esg.curves.curve import Curve
+from esg.errors import InputError
 from esg.generator import Generator, Measure
 from esg.models.constant import ConstantRate
 from esg.models.indices import BlackScholes
@@ -64,7 +65,11 @@ class Economy:
     @cached_property
     def correlation_matrix(self) -> Floats:
         """In the order of `drivers`."""
-        return correlation_matrix(self.drivers, self.correlation)
+        own = self.term_structure.model.correlations()
+        for one, other in own:
+            if {(one, other), (other, one)} & self.correlation.keys():
+                raise InputError(f"correlation {one}.{other} is a parameter of the rate model.")
+        return correlation_matrix(self.drivers, {**own, **self.correlation})
 
     def simulate(
         self,

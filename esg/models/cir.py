@@ -83,6 +83,12 @@ class CIR(RateModel):
         change = 1 - self._speed(real_world=False) * slope - (self.volatility * slope) ** 2 / 2
         return self._drift * slope + self.start * change
 
+    def moments(self, times: Floats, real_world: bool) -> tuple[Floats, Floats]:
+        speed = self._speed(real_world)
+        kept, weight = self.start * np.exp(-speed * times), response(speed, times)
+        gained = self._drift * weight
+        return kept + gained, self.volatility**2 * weight * (kept + gained / 2)
+
     def factor_volatility(self, times: Floats) -> Floats:
         """Takes the expected root of the rate from the gamma law of equal mean and variance."""
         from scipy.special import poch
@@ -93,10 +99,8 @@ class CIR(RateModel):
                 "rate that breaks the Feller condition. Set that correlation to 0, or use Vasicek."
             )
         warn("indexed flows are valued approximately, as inflation is correlated with a CIR rate.")
-        speed = self._speed(real_world=False)
-        kept, weight = self.start * np.exp(-speed * times), response(speed, times)
-        mean = np.maximum(kept + self._drift * weight, 1e-100)
-        variance = self.volatility**2 * weight * (kept + self._drift * weight / 2)
+        mean, variance = self.moments(times, real_world=False)
+        mean = np.maximum(mean, 1e-100)
         shape = mean**2 / np.maximum(variance, 1e-12 * mean**2)
         return (self.volatility * np.sqrt(mean / shape) * poch(shape, 0.5))[None]
 

@@ -40,6 +40,9 @@ class ConstantRate(RateModel):
     def forward_rate(self, times: Floats) -> Floats:
         return np.full(times.shape, float(self.rate))
 
+    def moments(self, times: Floats, real_world: bool) -> tuple[Floats, Floats]:
+        return np.zeros_like(times), np.zeros_like(times)
+
     def factor_volatility(self, times: Floats) -> Floats:
         return np.empty((0, *times.shape))
 

@@ -14,7 +14,6 @@ _points, _weights = leggauss(40)
 NODES, WEIGHTS = (_points + 1) / 2, _weights / 2  # Gauss-Legendre on [0, 1]
 
 _ACCUMULATED = [(-1) ** k / math.factorial(k + 2) for k in range(20)]
-_SQUARED = [(-1) ** k * (2 ** (k + 2) - 2) / math.factorial(k + 3) for k in range(20)]
 
 
 def response(speed: float, time: ArrayLike) -> Floats:
@@ -32,11 +31,13 @@ def accumulated_response(speed: float, time: ArrayLike) -> Floats:
     return np.where(abs(speed * time) < 0.5, series, (time - response(speed, time)) / speed)
 
 
-def squared_response(speed: float, time: ArrayLike) -> Floats:
-    """V(t), the integral of B squared."""
+def joint_response(speed: float, other: float, time: ArrayLike) -> Floats:
+    """V(t), the integral of the product of two responses."""
     time = np.asarray(time, dtype=float)
-    series = time**3 * polyval(speed * time, _SQUARED)
-    if abs(speed) < 1e-100:
-        return series
-    closed = (time - 2 * response(speed, time) + response(2 * speed, time)) / speed**2
-    return np.where(abs(speed * time) < 0.5, series, closed)
+    nodes = time[..., None] * NODES
+    summed = time * (response(speed, nodes) * response(other, nodes) * WEIGHTS).sum(axis=-1)
+    if speed + other < 1e-100:
+        return summed
+    closed = accumulated_response(speed, time) + accumulated_response(other, time)
+    closed -= response(speed, time) * response(other, time)
+    return np.where((speed + other) * time < 1, summed, closed / (speed + other))

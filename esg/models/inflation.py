@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from esg.arrays import Floats
 from esg.errors import check_number, check_rate
-from esg.models.decay import FASTEST, accumulated_response, response, squared_response
+from esg.models.decay import FASTEST, accumulated_response, joint_response, response
 from esg.models.gaussian import GaussianFactor
 from esg.models.noise import Noise
 
@@ -35,7 +35,7 @@ class Inflation:
     def log_growth(self, terms: Floats) -> tuple[Floats, Floats]:
         """A and B, where the index is expected to grow by exp(A + B * inflation) over each term."""
         drift = self.speed * self.level * accumulated_response(self.speed, terms)
-        convexity = self.volatility**2 * squared_response(self.speed, terms) / 2
+        convexity = self.volatility**2 * joint_response(self.speed, self.speed, terms) / 2
         return drift + convexity, response(self.speed, terms)
 
     def evolve(self, noise: Floats, step: float, rate: Floats, log_index: Floats) -> None:

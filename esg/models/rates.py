@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from esg.arrays import Floats
+from esg.correlation import Pairs
 from esg.curves.curve import Curve
 from esg.models.noise import Noise
 from esg.sampling.streams import Streams
@@ -19,6 +20,10 @@ class RateModel(ABC):
     """
 
     drivers: ClassVar[tuple[str, ...]] = ("rates",)
+
+    def correlations(self) -> Pairs:
+        """Between the model's own drivers."""
+        return {}
 
     @abstractmethod
     def check_curve(self, given: bool) -> None:
@@ -39,6 +44,10 @@ class RateModel(ABC):
     @abstractmethod
     def forward_rate(self, times: Floats) -> Floats:
         """The instantaneous forward rates that the model implies at time 0."""
+
+    @abstractmethod
+    def moments(self, times: Floats, real_world: bool) -> tuple[Floats, Floats]:
+        """The mean and variance of the sum of the factors."""
 
     @abstractmethod
     def factor_volatility(self, times: Floats) -> Floats:

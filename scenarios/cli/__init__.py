@@ -1,11 +1,12 @@
 """The `stochalm` command. Each command imports what it needs when it runs."""
 
+from collections.abc import Callable
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
-from scenarios.cli import studies
+from scenarios.cli import calibration, curves, studies
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -13,8 +14,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (studies.demo, studies.new, studies.check, studies.run, studies.simulate):
-    app.command()(command)
+for command in (*studies.COMMANDS, *curves.COMMANDS, *calibration.COMMANDS):
+    app.command()(cast(Callable[..., None], command))
 
 
 def _show_version(asked: bool) -> None:

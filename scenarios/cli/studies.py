@@ -118,3 +118,6 @@ def simulate(
     console.show_warnings(loaded.warnings)
     count, dates = paths.sizes["scenario"], paths.sizes["time"]
     console.tell(f"Wrote {count:,} {measure} scenarios of {dates:,} dates in {out}")
+
+
+COMMANDS = (demo, new, check, run, simulate)

@@ -1,59 +1,16 @@
 """Summaries laid out for a terminal."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from scenarios.report.layout import Money, listing, percent, table
 from scenarios.report.summary import Summary
 
 SHOWN_YEARS = (1, 2, 3, 5, 10, 15, 20, 30, 40, 50, 75, 100)
 SHOWN_BONDS = 20
-
-
-@dataclass(frozen=True)
-class Money:
-    """Amounts in the unit that leaves the balance sheet three to five digits."""
-
-    divisor: float
-    label: str
-
-    @classmethod
-    def fitting(cls, summary: Summary) -> "Money":
-        size = max(abs(summary["assets"]), abs(summary["best_estimate"]), 100)
-        power = min(int(math.log10(size) - 2) // 3, 3)
-        unit = ("", "thousand", "million", "billion")[power]
-        return cls(1000.0**power, f"{unit} {summary['currency']}".strip())
-
-    def __call__(self, amount: float) -> str:
-        return f"{amount / self.divisor:z,.1f}" if math.isfinite(amount) else "unbounded"
-
-    def span(self, interval: Sequence[float]) -> str:
-        return f"{self(interval[0])} to {self(interval[1])}"
-
-    def within(self, figures: Summary, key: str) -> str:
-        return self.around(figures[key], figures[f"{key}_interval"])
-
-    def around(self, value: float, interval: Sequence[float]) -> str:
-        return f"{self(value)} ±{self((interval[1] - interval[0]) / 2)}"
-
-
-def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column(Text(title), overflow="fold")
-    for header in headers:
-        table.add_column(Text(header), justify="right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))  # As Text, a name such as [bold] is not markup.
-    return table
-
-
-def _percent(share: float, digits: int = 0) -> str:
-    return f"{share:z.{digits}%}" if math.isfinite(share) else "unbounded"
 
 
 def _heading(summary: Summary, detail: str) -> Text:
@@ -76,13 +33,13 @@ def run_report(summary: Summary) -> Iterator[RenderableType]:
         f"{summary['scenarios']:,} real-world scenarios, seed {summary['seed']}.{unit} "
         "± is the 95% sampling error.",
     )
-    yield _table("Solvency", ["Value", "95% interval"], _solvency(summary, money))
-    yield _table(
+    yield table("Solvency", ["Value", "95% interval"], _solvency(summary, money))
+    yield table(
         "Where the loss comes from",
         ["Stand-alone", "Contribution", "Share"],
         _risks(summary, money),
     )
-    yield _table(
+    yield table(
         "One-year loss",
         ["Value at risk", "Tail value at risk"],
         (
@@ -92,7 +49,7 @@ def run_report(summary: Summary) -> Iterator[RenderableType]:
     )
     if claims := summary["claims"]:
         yield from _claims(claims, money)
-    yield _table(
+    yield table(
         "Year",
         ["Mean assets", "Best estimate", "Own funds", "Paid out", "Ruin so far"],
         _years(summary["projection"], money),
@@ -109,8 +66,8 @@ def _solvency(summary: Summary, money: Money) -> Iterator[list[str]]:
     if summary["solvency_ratio"] is None:
         yield [ratio, "none", "the SCR is not positive"]
     else:
-        bounds = " to ".join(map(_percent, summary["solvency_ratio_interval"]))
-        yield [ratio, _percent(summary["solvency_ratio"]), bounds]
+        bounds = " to ".join(map(percent, summary["solvency_ratio_interval"]))
+        yield [ratio, percent(summary["solvency_ratio"]), bounds]
     if (other := summary["scr_liability_form"]) is not None:
         yield [
             "SCR, liability form",
@@ -121,7 +78,7 @@ def _solvency(summary: Summary, money: Money) -> Iterator[list[str]]:
 
 def _risks(summary: Summary, money: Money) -> Iterator[list[str]]:
     def share(amount: float) -> str:
-        return "" if summary["solvency_ratio"] is None else _percent(amount / summary["scr"])
+        return "" if summary["solvency_ratio"] is None else percent(amount / summary["scr"])
 
     for risk, figures in sorted(summary["risks"].items(), key=lambda row: -row[1]["contribution"]):
         alone, part = money.within(figures, "standalone"), money.within(figures, "contribution")
@@ -133,7 +90,7 @@ def _risks(summary: Summary, money: Money) -> Iterator[list[str]]:
 
 def _claims(claims: Summary, money: Money) -> Iterator[Table]:
     deviations = ("one_year_standard_deviation", "ultimate_standard_deviation")
-    yield _table(
+    yield table(
         "Claims, undiscounted",
         ["Reserve", "One-year deviation", "Ultimate deviation"],
         (
@@ -147,7 +104,7 @@ def _claims(claims: Summary, money: Money) -> Iterator[Table]:
         return f"{value:z.3f} ±{high - value:.3f}"
 
     if len(claims) > 1:
-        yield _table(
+        yield table(
             "Correlation of lines",
             ["Stated", "Achieved, one year", "Achieved, ultimate"],
             (
@@ -179,21 +136,19 @@ def _years(projection: Summary, money: Money) -> Iterator[list[str]]:
 def check_report(understood: Summary) -> Iterator[RenderableType]:
     settings = understood["study"]["simulation"]
     yield _heading(understood, ", ".join(f"{key} {value}" for key, value in settings.items()))
-    for table, file in understood["files"].items():
-        yield _listing(f"{file['file']}, for [{table}]", file["facts"])
-    yield _listing("Economy", understood["economy"])
-    yield _table(
+    for section, file in understood["files"].items():
+        yield listing(f"{file['file']}, for [{section}]", file["facts"])
+    for section, lines in understood["findings"].items():
+        yield listing(f"Worked out for [{section}]", lines)
+    yield listing("Economy", understood["economy"])
+    yield table(
         "Years",
         [str(years) for years in understood["maturities"]],
-        [["Zero rate", *(_percent(rate, 3) for rate in understood["zero_rates"])]],
+        [["Zero rate", *(percent(rate, 3) for rate in understood["zero_rates"])]],
     )
     if "assets" in understood:
         yield from _opening(understood)
     yield from _footnotes(understood)
-
-
-def _listing(title: str, lines: Iterable[str]) -> Text:
-    return Text.assemble((title, "bold"), *(f"\n  {line}" for line in lines))
 
 
 def _opening(understood: Summary) -> Iterator[Table]:
@@ -206,9 +161,9 @@ def _opening(understood: Summary) -> Iterator[Table]:
         ("Best estimate", understood["best_estimate"]),
         ("Own funds", understood["own_funds"]),
     ]
-    yield _table("Balance sheet", [unit], ([name, money(value)] for name, value in rows))
+    yield table("Balance sheet", [unit], ([name, money(value)] for name, value in rows))
     if bonds := sorted(understood["bonds"], key=lambda bond: -abs(bond["spread"])):
-        yield _table(
+        yield table(
             "Bonds" if len(bonds) <= SHOWN_BONDS else f"Widest spreads of {len(bonds):,} bonds",
             [unit, "Spread, bp"],
             (

@@ -26,6 +26,7 @@ def understand(study: Study) -> Summary:
             table: {"file": each.path.name, "sha256": each.sha256, "facts": list(each.facts)}
             for table, each in study.readings.items()
         },
+        "findings": study.findings,
         "maturities": maturities,
         "zero_rates": curve.zero_rate(maturities).tolist(),
         "economy": _economy(study),

@@ -30,6 +30,7 @@ class Document:
         self._lines = key_lines(text)
         self.resolved: Table = {}  # what was understood, defaults included
         self.readings: dict[str, Reading] = {}  # by the table that names the file
+        self.findings: dict[str, list[str]] = {}  # what was fitted or derived, by table
         self.problems: list[str] = []
         if isinstance(found := self._tables.get("format"), int) and found > FORMAT:
             raise InputError(
@@ -109,6 +110,10 @@ class Document:
         self.readings[".".join(keys)] = reading
         for message in reading.warnings:
             warn(message)
+
+    def report(self, keys: Keys, *lines: str) -> None:
+        """Tell the reader of `stochalm check` what was worked out for a table."""
+        self.findings.setdefault(".".join(keys), []).extend(lines)
 
     @contextmanager
     def checking(self, keys: Keys = ()) -> Iterator[None]:

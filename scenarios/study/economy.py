@@ -7,8 +7,8 @@ from typing import Any
 import esg
 from esg.errors import InputError
 from esg.models import INDEX_MODELS, RATE_MODELS
-from scenarios.readers import read_curve
 from scenarios.study import schema
+from scenarios.study.curve import build_curve
 from scenarios.study.document import Document, Keys
 
 
@@ -18,7 +18,7 @@ def build_economy(document: Document, today: date) -> esg.Economy | None:
     keys: Keys
     if document.get(("curve",)) is not None:
         with document.checking(("curve",)):
-            parts["curve"] = _curve(document, today)
+            parts["curve"] = build_curve(document, today)
     with document.checking():
         document.read(("economy",), schema.EconomyTables)
     with document.checking(keys := ("economy", "rates")):
@@ -47,26 +47,3 @@ def _model(document: Document, keys: Keys, models: Mapping[str, type[Any]]) -> A
     model = document.choose(keys, "model", models)
     section = document.read(keys, schema.parameters_of(model, model=(str, ...)))
     return model(**section.model_dump(exclude={"model"}))
-
-
-def _curve(document: Document, today: date) -> esg.Curve:
-    keys = ("curve",)
-    given = {"file", "flat"} & document.table(keys).keys()
-    if len(given) == 2 or not document.table(keys):
-        raise InputError('give either file = "quotes.csv" or flat = 0.03, and only one of them.')
-    if "flat" in given:
-        return esg.Curve.flat(document.read(keys, schema.FlatCurve).flat)
-    section = document.read(keys, schema.CurveFile)
-    path = document.file(section.file)
-    table = read_curve(
-        path, section, kind=section.kind, column=section.column, valuation_date=today
-    )
-    document.keep(keys, table.reading)
-    document.record(keys, {"kind": table.kind})
-    points: dict[str, Any] = {"maturities": table.maturities, "rates": table.rates}
-    points["extrapolation"] = section.extrapolation
-    if table.kind == "quotes":
-        return esg.Curve.from_quotes(**points, volumes=table.volumes)
-    return (esg.Curve.from_par_rates if table.kind == "par" else esg.Curve.from_zero_rates)(
-        **points
-    )

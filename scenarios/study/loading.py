@@ -34,6 +34,7 @@ class Study:
     projector: Projector | None  # None when the company was not asked for
     resolved: dict[str, Any]  # the study, with every default filled in
     readings: dict[str, Reading]  # by the table that names the file
+    findings: dict[str, list[str]]  # what was fitted or derived, by table
     hashes: dict[str, str]  # SHA-256, by path from the study's folder
     warnings: list[str]
 
@@ -86,6 +87,7 @@ def load_study(
         projector=projector,
         resolved=document.resolved,
         readings=document.readings,
+        findings=document.findings,
         hashes={path.name: document.sha256} | hashes,
         warnings=noted,
     )

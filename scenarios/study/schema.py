@@ -50,18 +50,6 @@ class Capital(Section):
     levels: list[float] = [SCR_LEVEL]
 
 
-class FlatCurve(Section):
-    flat: float
-    extrapolation: Literal["flat"] | None = None
-
-
-class CurveFile(TableOptions):
-    file: str
-    kind: Literal["quotes", "par", "zero"] | None = None
-    column: str | None = None
-    extrapolation: Literal["flat"] | None = None
-
-
 class EconomyTables(Section):
     rates: Table = {}
     indices: Table = {}
