@@ -14,10 +14,13 @@ from esg.models.inflation import Inflation
 from esg.sampling.compiler import kernel
 from esg.sampling.maths import exp
 from esg.sampling.streams import Streams
+from esg.scenario_set import Replay, ScenarioSet
 
 # Scenarios are always projected in these aligned blocks, whatever the chunks of a run. Claims
 # lines are correlated within a block, so changing its size changes results.
 BLOCK = 1024
+
+Source = Economy | ScenarioSet
 
 
 class Basis:
@@ -27,37 +30,38 @@ class Basis:
     """
 
     def __init__(
-        self, economy: Economy, generator: Generator, *, last_flow: int, bond_term: int
+        self, economy: Source, generator: Generator | Replay, *, last_flow: int, bond_term: int
     ) -> None:
         self.generator, self.economy = generator, economy
         self.years = len(generator.times) - 1
-        self.curve = self.economy.term_structure.curve
+        self.curve = economy.initial_curve
         self.terms = np.maximum(last_flow - np.arange(self.years + 1), bond_term)
         self.curve.discount(max(last_flow, self.years + bond_term))  # Refuse a short curve now.
         terms = np.minimum(np.arange(self.terms[0] + 1.0), self.terms[:, None])
-        intercepts, slopes = self.economy.term_structure.log_price(generator.times[:, None], terms)
+        intercepts, slopes = economy.log_price(generator.times[:, None], terms)
         self._nominal = intercepts, np.ascontiguousarray(slopes[:, 0])
 
     def discount(self, times: Floats, *, indexed: bool = False) -> Floats:
         """Today's value of 1 paid at each time, or of 1 grown with consumer prices until then."""
         if not indexed:
             return self.curve.discount(times)
-        inflation = _inflation(self.economy)
+        _, inflation = _modelled(self.economy)
         growth, slope = inflation.log_growth(times)
         covariance = np.interp(times, np.arange(self.terms[0] + 1), self._covariance[0])
         return self.curve.discount(times) * np.exp(growth + slope * inflation.start - covariance)
 
     @cached_property
     def _covariance(self) -> Floats:
-        structure = self.economy.term_structure
+        economy, inflation = _modelled(self.economy)
+        structure = economy.term_structure
         factors = len(structure.model.drivers)
-        correlations = self.economy.correlation_matrix[factors, :factors]
-        inflation = _inflation(self.economy)
+        correlations = economy.correlation_matrix[factors, :factors]
         return structure.covariance(inflation, correlations, self.years, self.terms[0])
 
     def indexed_prices(self, block: Block) -> Floats:
         """As `Market.prices`, for bonds that pay the price index of their maturity."""
-        growth, slope = _inflation(self.economy).log_growth(np.arange(self.terms[0] + 1.0))
+        _, inflation = _modelled(self.economy)
+        growth, slope = inflation.log_growth(np.arange(self.terms[0] + 1.0))
         intercepts, slopes = self._nominal
         factors = np.concatenate([block.factors, block.paths["inflation"][None]])
         out = np.zeros((*intercepts.shape, BLOCK))
@@ -105,10 +109,15 @@ class Market:
         return self.basis.indexed_prices(self.block)
 
 
-def _inflation(economy: Economy) -> Inflation:
+def _modelled(economy: Source) -> tuple[Economy, Inflation]:
+    if isinstance(economy, ScenarioSet):
+        raise InputError(
+            "it is indexed, and a scenario file has no real-rate curve to value it on. "
+            "Give its flows in money, or describe the economy by its models."
+        )
     if economy.inflation is None:
         raise InputError("it is indexed, but the economy has no inflation. Add an inflation model.")
-    return economy.inflation
+    return economy, economy.inflation
 
 
 @kernel
@@ -122,7 +131,8 @@ def _price(
                 row[lane] = intercept
             for factor in range(len(factors)):
                 slope, state = slopes[factor, term], factors[factor, year]
-                for lane in range(len(row)):
-                    row[lane] -= slope * state[lane]
+                if slope != 0.0:
+                    for lane in range(len(row)):
+                        row[lane] -= slope * state[lane]
             for lane in range(len(row)):
                 row[lane] = exp(row[lane])

@@ -8,6 +8,8 @@ from esg.models.g2 import G2
 from esg.models.indices import BlackScholes, Merton
 from esg.models.inflation import Inflation
 from esg.models.vasicek import Vasicek
+from esg.scenario_set import ScenarioSet
+from esg.validation.verdict import validate
 
 __all__ = [
     "CIR",
@@ -19,5 +21,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Merton",
+    "ScenarioSet",
     "Vasicek",
+    "validate",
 ]

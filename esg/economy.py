@@ -71,6 +71,22 @@ class Economy:
                 raise InputError(f"correlation {one}.{other} is a parameter of the rate model.")
         return correlation_matrix(self.drivers, {**own, **self.correlation})
 
+    @property
+    def initial_curve(self) -> Curve:
+        """The curve given, or else the one that the rate model implies."""
+        return self.term_structure.curve
+
+    @property
+    def income_yields(self) -> dict[str, float]:
+        return {name: index.income_yield for name, index in self.indices.items()}
+
+    def log_price(self, times: Floats, terms: Floats) -> tuple[Floats, Floats]:
+        return self.term_structure.log_price(times, terms)
+
+    def yearly(self, *, years: int, seed: int, measure: Measure) -> Generator:
+        """The scenarios that a projection runs on."""
+        return Generator(self, years=years, steps_per_year=1, seed=seed, measure=measure)
+
     def simulate(
         self,
         *,
@@ -79,16 +95,23 @@ class Economy:
         seed: int,
         measure: Measure,
         steps_per_year: int = 1,
+        antithetic: bool = False,
         chunks: int | None = None,
     ) -> "xr.Dataset":
         """Paths by (time, scenario): `short_rate`, `deflator`, and each index by its name.
 
         With an inflation model, also `inflation` and `price_index`. The work is done at once, on
         one thread; with `chunks`, a number of scenarios, the dataset is lazy and dask does it.
-        A scenario depends on the seed and its own number only.
+        A scenario depends on the seed and its own number only. If `antithetic`, each odd
+        scenario mirrors the Brownian moves of the one before.
         """
         generator = Generator(
-            self, years=years, steps_per_year=steps_per_year, seed=seed, measure=measure
+            self,
+            years=years,
+            steps_per_year=steps_per_year,
+            seed=seed,
+            measure=measure,
+            antithetic=antithetic,
         )
         return dataset.simulate(generator, scenarios, chunks)
 

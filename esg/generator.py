@@ -21,6 +21,12 @@ LONGEST_HORIZON = 150
 MOST_SCENARIOS = 10**9
 
 
+def factor_name(driver: str) -> str:
+    """The variable that holds a rate factor. The first is not stored: it is what the others and
+    the shift leave of the short rate."""
+    return f"{driver}_factor"
+
+
 class Models(Protocol):
     """What the generator reads of an economy."""
 
@@ -49,7 +55,14 @@ class Generator:
     """An economy on a time grid, under one measure and one seed. It holds no random state."""
 
     def __init__(
-        self, economy: Models, *, years: int, steps_per_year: int, seed: int, measure: Measure
+        self,
+        economy: Models,
+        *,
+        years: int,
+        steps_per_year: int,
+        seed: int,
+        measure: Measure,
+        antithetic: bool = False,
     ) -> None:
         check_whole("years", years, 1, LONGEST_HORIZON)
         check_whole("steps_per_year", steps_per_year, 1, 366)
@@ -57,7 +70,7 @@ class Generator:
         if measure not in get_args(Measure):
             raise InputError(f"measure is {measure!r}. {suggest(str(measure), get_args(Measure))}")
         self.economy, self.seed, self.measure = economy, int(seed), measure
-        self.real_world = measure == "real-world"
+        self.real_world, self.antithetic = measure == "real-world", antithetic
         self.steps_per_year, self.step = steps_per_year, 1 / steps_per_year
         self.times = np.arange(years * steps_per_year + 1) / steps_per_year
 
@@ -81,6 +94,7 @@ class Generator:
             self.certain = {"short_rate": self._rate, "deflator": np.exp(-self._growth)}
         self.random = [
             *(() if self.certain else ("short_rate", "deflator")),
+            *map(factor_name, self._model.drivers[1:]),
             *(("inflation", "price_index") if economy.inflation else ()),
             *economy.indices,
         ]
@@ -99,20 +113,31 @@ class Generator:
             streams = Streams(seed=self.seed, first=start, count=width)
             block = Block(streams=streams, factors=factors, paths=paths)
             for source, normals in zip(self._noises, noise, strict=True):
-                draw_normals(streams.open(source.stream), normals)
+                self._draw(streams, source.stream, normals)
             correlate(self._loadings, noise)
             self._fill(block, noise, integral)
             yield block
+
+    def _draw(self, streams: Streams, name: str, out: Floats) -> None:
+        if not self.antithetic:
+            draw_normals(streams.open(name), out)
+            return
+        # Scenarios 2k and 2k + 1 take the draws of number k, with opposite signs.
+        pair, mirrored = np.divmod(streams.first + np.arange(streams.count), 2)
+        shared = Streams(seed=self.seed, first=int(pair[0]), count=int(pair[-1] - pair[0]) + 1)
+        np.multiply(shared.normals(name, len(out))[:, pair - pair[0]], 1 - 2 * mirrored, out=out)
 
     def _fill(self, block: Block, noise: Floats, integral: Floats) -> None:
         paths, streams, used = block.paths, block.streams, len(self._model.noises())
         if used:
             self._model.evolve(noise, streams, self.step, self.real_world, block.factors, integral)
             _add_factors(self._rate, block.factors, paths["short_rate"])
+            for driver, factor in zip(self._model.drivers[1:], block.factors[1:], strict=True):
+                paths[factor_name(driver)][:] = factor
             _exponential(self._growth, integral, -1.0, paths["deflator"])
         if inflation := self.economy.inflation:
             index = paths["price_index"]
-            inflation.evolve(noise[used:], self.step, paths["inflation"], index)
+            inflation.factor.evolve(noise[used:], self.step, paths["inflation"], index)
             _exponential(np.zeros_like(self.times), index, 1.0, index)
             used += len(inflation.noises())
         for (name, trend), increment in zip(self._trends.items(), noise[used:], strict=True):

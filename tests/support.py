@@ -39,6 +39,24 @@ class CaseCurve(esg.Curve):
         return 0.03 - 0.015 * np.exp(-0.3 * times)
 
 
+def option_economy(given):
+    """That of an index option case; the index is called "s"."""
+    diffusion = {"volatility": given["sigma"], "income_yield": given["q"]}
+    index = esg.BlackScholes(**diffusion)
+    if "lam" in given:
+        jumps = {"jump_intensity": given["lam"], "jump_mean": given["m"]}
+        index = esg.Merton(**diffusion, **jumps, jump_volatility=given["delta"])
+    economy = esg.Economy(rates=given.get("r", 0.0), indices={"s": index})
+    if "curve" in given:
+        economy = esg.Economy(
+            curve=CaseCurve(),
+            rates=esg.Vasicek(speed=given["a"], volatility=given["sigma_r"]),
+            indices={"s": index},
+            correlation={("rates", "s"): given["rho"]},
+        )
+    return economy
+
+
 def motor_triangle():
     paid = pd.read_csv(CASES / "motor-2022/paid-triangle.csv", index_col=0)
     return alm.Triangle(paid, cumulative=True)

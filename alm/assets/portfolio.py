@@ -37,7 +37,7 @@ class Portfolio:
         basis: Basis,
     ) -> None:
         self.bonds, self.strategy, self.basis = bonds, strategy, basis
-        self.sleeves = _sleeves(holdings, strategy, list(basis.economy.indices))
+        self.sleeves = _sleeves(holdings, strategy, list(basis.economy.income_yields))
         self.opening = {
             "bond": math.fsum(bond.value for bond in bonds),
             "equity": math.fsum(s.value for s in self.sleeves if s.asset_class == "equity"),
@@ -60,8 +60,8 @@ class Portfolio:
         if self._earns_spread:
             self._ladder = Ladder(basis, times, values, spreads=spreads)
 
-        indices = basis.economy.indices
-        self._income = np.array([math.expm1(indices[s.index].income_yield) for s in self.sleeves])
+        yields = basis.economy.income_yields
+        self._income = np.array([math.expm1(yields[s.index]) for s in self.sleeves])
 
     def returns(self, market: Market) -> trading.Returns:
         settled, value = self._ladder.run_off(market, self.basis.years)

@@ -9,6 +9,7 @@ from alm.projection.projector import Projector
 from esg.economy import Economy
 from esg.errors import check_whole
 from esg.generator import MOST_SCENARIOS, Measure
+from esg.scenario_set import ScenarioSet
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -33,7 +34,13 @@ DESCRIPTIONS = {
 
 
 def project(
-    company: Company, economy: Economy, *, scenarios: int, years: int, seed: int, measure: Measure
+    company: Company,
+    economy: Economy | ScenarioSet,
+    *,
+    scenarios: int,
+    years: int,
+    seed: int,
+    measure: Measure,
 ) -> "xr.Dataset":
     """The balance sheet and its flows by (time, scenario), at each year end up to `years`.
 

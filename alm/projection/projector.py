@@ -13,12 +13,11 @@ from alm.assets.holdings import CLASSES, Bond
 from alm.assets.portfolio import Portfolio
 from alm.company import Company
 from alm.liabilities.liability import Runoff, Valuation
-from alm.market import BLOCK, Basis, Market
+from alm.market import BLOCK, Basis, Market, Source
 from esg.arrays import Floats
 from esg.correlation import correlation_matrix, triangular_root
-from esg.economy import Economy
 from esg.errors import InputError, about
-from esg.generator import Generator, Measure
+from esg.generator import Measure
 
 RISKS = ("interest_rate", "spread", "equity", "property", "inflation", "reserve", "dealing_costs")
 
@@ -39,11 +38,11 @@ class Projector:
     """All that scenarios share, worked out once. Building one checks the inputs together."""
 
     def __init__(
-        self, company: Company, economy: Economy, *, years: int, seed: int, measure: Measure
+        self, company: Company, economy: Source, *, years: int, seed: int, measure: Measure
     ) -> None:
         self.company, self.economy = company, economy
-        generator = Generator(economy, years=years, steps_per_year=1, seed=seed, measure=measure)
-        curve, bonds = economy.term_structure.curve, []
+        generator = economy.yearly(years=years, seed=seed, measure=measure)
+        curve, bonds = economy.initial_curve, []
         for held in company.holdings:
             if isinstance(held, Bond):
                 with about(f"bond '{held.name}'"):

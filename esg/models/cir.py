@@ -40,7 +40,7 @@ class CIR(RateModel):
         check_rate("level", self.level, 0)
         check_rate("start", self.start, 0)
         check_number("price_of_risk", self.price_of_risk, -self.speed, FASTEST)
-        if not self._meets_feller:
+        if not self.meets_feller:
             warn(
                 f"CIR breaks the Feller condition (2 x speed x level = {2 * self._drift:.3g} is "
                 f"below volatility squared = {self.volatility**2:.3g}), so its factor can touch "
@@ -52,7 +52,7 @@ class CIR(RateModel):
         return float(self.speed * self.level)
 
     @property
-    def _meets_feller(self) -> bool:
+    def meets_feller(self) -> bool:
         return 2 * self._drift >= self.volatility**2
 
     def _speed(self, real_world: bool) -> float:
@@ -93,7 +93,7 @@ class CIR(RateModel):
         """Takes the expected root of the rate from the gamma law of equal mean and variance."""
         from scipy.special import poch
 
-        if not self._meets_feller:
+        if not self.meets_feller:
             raise InputError(
                 "indexed flows cannot be valued accurately when inflation is correlated with a CIR "
                 "rate that breaks the Feller condition. Set that correlation to 0, or use Vasicek."

@@ -8,7 +8,7 @@ import numpy as np
 
 from esg.arrays import Floats
 from esg.correlation import correlation_matrix
-from esg.errors import check_number
+from esg.errors import check_number, warn
 from esg.models.decay import FASTEST, accumulated_response, joint_response, response
 from esg.models.noise import Noise
 from esg.models.rates import RateModel
@@ -47,6 +47,10 @@ def check_factor(prefix: str, speed: float, volatility: float, price_of_risk: fl
     check_number(f"{prefix}speed", speed, 0, FASTEST)
     check_number(f"{prefix}volatility", volatility, 0)
     check_number(f"{prefix}volatility", volatility, high=0.2, hint="100 bp a year is 0.01.")
+    if volatility * math.sqrt(response(2 * speed, 1.0)) > 0.03:
+        warn(
+            f"{prefix}volatility is {volatility}, or {1e4 * volatility:.0f} bp a year. Is it meant?"
+        )
     check_number(f"{prefix}price_of_risk", price_of_risk, -10, 10)
 
 

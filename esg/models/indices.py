@@ -36,6 +36,14 @@ class BlackScholes:
         premium = self.risk_premium if real_world else 0.0
         return premium - self.income_yield - self.volatility**2 / 2
 
+    def log_moments(self, real_world: bool) -> tuple[float, float]:
+        """The yearly mean and variance of ln S above the short rate."""
+        return self.log_drift(real_world), self.volatility**2
+
+    def log_second_moment(self) -> float:
+        """ln E[R^2], where R is a year's deflated total return, whose risk-neutral mean is 1."""
+        return self.volatility**2
+
     def log_jumps(self, name: str, streams: Streams, step: float, steps: int) -> Floats:
         """Each step's log jump by scenario, or no rows if there are none."""
         return np.empty((0, streams.count))
@@ -78,6 +86,16 @@ class Merton(BlackScholes):
     def log_drift(self, real_world: bool) -> float:
         expected_jump = math.expm1(self.jump_mean + self.jump_volatility**2 / 2)
         return super().log_drift(real_world) - self.jump_intensity * expected_jump
+
+    def log_moments(self, real_world: bool) -> tuple[float, float]:
+        mean, variance = super().log_moments(real_world)
+        square = self.jump_mean**2 + self.jump_volatility**2
+        return mean + self.jump_intensity * self.jump_mean, variance + self.jump_intensity * square
+
+    def log_second_moment(self) -> float:
+        once = math.exp(self.jump_mean + self.jump_volatility**2 / 2)
+        twice = math.exp(2 * self.jump_mean + 2 * self.jump_volatility**2)
+        return self.volatility**2 + self.jump_intensity * (twice - 2 * once + 1)
 
     def log_jumps(self, name: str, streams: Streams, step: float, steps: int) -> Floats:
         out = np.empty((steps if self.jump_intensity else 0, streams.count))

@@ -38,10 +38,11 @@ class Inflation:
         convexity = self.volatility**2 * joint_response(self.speed, self.speed, terms) / 2
         return drift + convexity, response(self.speed, terms)
 
-    def evolve(self, noise: Floats, step: float, rate: Floats, log_index: Floats) -> None:
-        GaussianFactor(
+    @property
+    def factor(self) -> GaussianFactor:
+        return GaussianFactor(
             speed=self.speed,
             drift=self.speed * self.level,
             volatility=self.volatility,
             start=self.start,
-        ).evolve(noise, step, rate, log_index)
+        )

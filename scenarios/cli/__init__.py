@@ -6,7 +6,7 @@ from typing import Annotated, cast
 
 import typer
 
-from scenarios.cli import calibration, curves, studies
+from scenarios.cli import calibration, curves, studies, validation
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -14,7 +14,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (*studies.COMMANDS, *curves.COMMANDS, *calibration.COMMANDS):
+for command in (*studies.COMMANDS, *validation.COMMANDS, *curves.COMMANDS, *calibration.COMMANDS):
     app.command()(cast(Callable[..., None], command))
 
 
@@ -32,7 +32,9 @@ def _options(
 ) -> None:
     """Economic scenarios, asset-liability projections and solvency capital.
 
-    Start with `stochalm demo`. Exit status: 0 on success, 2 for bad input.
+    Start with `stochalm demo`.
+
+    Exit status: 0 on success, 1 for a failed validation, 2 for bad input.
     """
 
 

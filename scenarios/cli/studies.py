@@ -78,9 +78,9 @@ def run(
     from scenarios.running.run import run_study
     from scenarios.study.loading import load_study
 
-    out = out or study.parent / "results"
     with console.refusing_bad_input():
         loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
+        out = out or loaded.path.parent / "results"
         with console.progress_bar() as progress:
             tree = run_study(loaded, out, chunk=chunk, workers=workers, progress=progress)
     summary = summarise(tree)
@@ -91,7 +91,7 @@ def run(
 
 def simulate(
     study: StudyFile,
-    out: Annotated[Path, Option(metavar="FILE", help="The netCDF file to write.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write: .nc or .csv.")],
     measure: Annotated[Measure, Option(help="The probability measure.")],
     maturities: Annotated[
         str, Option(metavar="YEARS", help="Also write the zero rates of these terms: 1,5,10.")

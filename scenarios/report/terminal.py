@@ -128,8 +128,10 @@ def _years(projection: Summary, money: Money) -> Iterator[list[str]]:
             money.around(projection[key][year], projection[f"{key}_interval"][year])
             for key in ("assets", "best_estimate", "own_funds", "outgo")
         )
-        low, high = projection["ruin_probability_interval"][year]
-        ruin = f"{100 * projection['ruin_probability'][year]:.3f}% ±{50 * (high - low):.3f}"
+        chance, (low, high) = (
+            projection[f"ruin_probability{end}"][year] for end in ("", "_interval")
+        )
+        ruin = f"{chance:.3%} ±{50 * (high - low):.3f}" if chance else f"under {high:.3%}"
         yield [str(year), *amounts, ruin]
 
 

@@ -15,7 +15,7 @@ SHOWN_MATURITIES = (1, 2, 5, 10, 20, 30, 50)
 
 
 def understand(study: Study) -> Summary:
-    curve = study.economy.term_structure.curve
+    curve = study.economy.initial_curve
     maturities = [years for years in SHOWN_MATURITIES if years <= curve.last_maturity]
     understood: dict[str, Any] = {
         "name": study.name,
@@ -49,6 +49,8 @@ def understand(study: Study) -> Summary:
 
 def _economy(study: Study) -> list[str]:
     tables, economy = study.resolved["economy"], study.economy
+    if isinstance(economy, esg.ScenarioSet):
+        return [f"scenarios from {tables['file']}"]
     models = {key: tables[key] for key in ("rates", "inflation") if key in tables}
     lines = [
         f"{name}: " + ", ".join(f"{key} {value}" for key, value in parameters.items())

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from scenarios.readers.scenario_files import FORMAT_VERSION
 from scenarios.study.loading import Study
 
-FORMAT_VERSION = 1
 PACKAGES = ("stochalm", "numpy", "numba", "scipy", "xarray", "dask")
 
 

@@ -19,6 +19,7 @@ from scenarios.study import schema
 from scenarios.study.company import build_company
 from scenarios.study.document import Document
 from scenarios.study.economy import build_economy
+from scenarios.study.imported import build_scenario_set, imports_economy
 from scenarios.study.wording import explain
 
 UNITS_APART = 200
@@ -30,7 +31,7 @@ class Study:
     heading: schema.Heading
     simulation: schema.Simulation
     levels: list[float]
-    economy: esg.Economy
+    economy: esg.Economy | esg.ScenarioSet
     projector: Projector | None  # None when the company was not asked for
     resolved: dict[str, Any]  # the study, with every default filled in
     readings: dict[str, Reading]  # by the table that names the file
@@ -53,6 +54,7 @@ def load_study(
     """
     with _noting_warnings() as noted:
         document, found = Document(path), dict[str, Any]()
+        path = document.path
         with document.checking():
             found["heading"] = document.read((), schema.Heading)
         if type(today := document.get(("valuation_date",))) is not date:
@@ -63,7 +65,11 @@ def load_study(
             found["levels"] = document.read(("capital",), schema.Capital).levels
             for level in found["levels"]:
                 check_level(level)
-        economy, projector = build_economy(document, today), None
+        economy: esg.Economy | esg.ScenarioSet | None
+        if imports_economy(document):
+            economy = build_scenario_set(document, today, found.get("simulation"))
+        else:
+            economy = build_economy(document, today)
         if company is None:
             company = any(document.get((key,)) is not None for key in ("assets", "liabilities"))
         currency = str(document.get(("currency",)) or "")
@@ -71,14 +77,21 @@ def load_study(
         document.raise_problems()
         assert economy is not None
 
-        settings = found["simulation"]
+        if isinstance(economy, esg.ScenarioSet):
+            found["simulation"] = _simulation(document, scenarios=economy.scenarios, seed=seed)
+            document.raise_problems()
+        settings, projector = found["simulation"], None
         with about(path.name):
             if built:
                 projector = Projector(
                     built, economy, years=settings.years, seed=settings.seed, measure="real-world"
                 )
                 _warn_of_units(projector)
-            economy.term_structure.curve.discount(settings.years)
+                if settings.antithetic:
+                    warn(
+                        "antithetic applies to `simulate` only: a run's scenarios are independent."
+                    )
+            economy.initial_curve.discount(settings.years)
     hashes = {_relative(each.path, path): each.sha256 for each in document.readings.values()}
     return Study(
         **found,
@@ -97,7 +110,7 @@ def _simulation(document: Document, **overrides: int | None) -> schema.Simulatio
     written = document.read(("simulation",), schema.Simulation)
     given = {key: value for key, value in overrides.items() if value is not None}
     try:
-        settings = schema.Simulation.model_validate(dict(written) | given)
+        settings = schema.Simulation.model_validate(written.model_dump(exclude_unset=True) | given)
     except ValidationError as error:
         document.problems += [why for _, why in explain(error, schema.Simulation)]
         return written

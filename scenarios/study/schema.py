@@ -44,6 +44,7 @@ class Simulation(Section):
     years: int = Field(1, ge=1, le=LONGEST_HORIZON)
     seed: int = Field(0, ge=0, le=LARGEST_SEED)
     steps_per_year: int = Field(1, ge=1, le=366)
+    antithetic: bool = False
 
 
 class Capital(Section):

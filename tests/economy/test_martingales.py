@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import esg
-from tests.support import MODELS, CaseCurve, assert_mean, errors_away, model_cases
+from tests.support import MODELS, CaseCurve, assert_mean, errors_away, model_cases, option_economy
 
 pytestmark = pytest.mark.filterwarnings("ignore:CIR breaks the Feller")
 
@@ -23,6 +23,14 @@ RATES = {
     "cir, Feller broken": lambda: esg.CIR(speed=0.1, volatility=0.15, level=0.03, start=0.02),
     "cir, mostly at zero": lambda: esg.CIR(speed=0.1, volatility=0.4, level=0.03, start=0.001),
     "hull-white, shifted": lambda: esg.Vasicek(speed=0.05, volatility=0.01, price_of_risk=0.3),
+    "g2, shifted": lambda: esg.G2(
+        speed=0.05,
+        volatility=0.01,
+        second_speed=0.5,
+        second_volatility=0.01,
+        factor_correlation=-0.6,
+        second_price_of_risk=0.2,
+    ),
     "cir++, shifted": lambda: esg.CIR(speed=0.1, volatility=0.15, level=0.02, start=0.01),
 }
 
@@ -102,19 +110,7 @@ def assert_options(name, deflators, underlyings, strikes):
 @pytest.mark.parametrize("name", model_cases("black_scholes.option") + model_cases("merton.option"))
 def test_index_options(name):
     given = MODELS[name]["inputs"]
-    diffusion = {"volatility": given["sigma"], "income_yield": given["q"]}
-    index = esg.BlackScholes(**diffusion)
-    if "lam" in given:
-        jumps = {"jump_intensity": given["lam"], "jump_mean": given["m"]}
-        index = esg.Merton(**diffusion, **jumps, jump_volatility=given["delta"])
-    economy = esg.Economy(rates=given.get("r", 0.0), indices={"s": index})
-    if "curve" in given:
-        economy = esg.Economy(
-            curve=CaseCurve(),
-            rates=esg.Vasicek(speed=given["a"], volatility=given["sigma_r"]),
-            indices={"s": index},
-            correlation={("rates", "s"): given["rho"]},
-        )
+    economy = option_economy(given)
     strikes, expiries = zip(*given["strike_expiry"], strict=True)
     paths = simulate(economy, 30).sel(time=list(expiries))
     assert_options(name, paths["deflator"].values, 100 * paths["s"].values, strikes)

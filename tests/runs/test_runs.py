@@ -161,7 +161,7 @@ def test_simulate(stochalm, study, tmp_path):
     economy = load_study(study, company=False).economy
     expected = economy.simulate(scenarios=3000, years=20, seed=2022, measure="risk-neutral")
     with xr.open_dataset(out) as stored:
-        xr.testing.assert_equal(stored.drop_dims("maturity"), expected)
+        xr.testing.assert_equal(stored.drop_dims(["maturity", "curve_time"]), expected)
         bond = stored["deflator"][5] / (1 + stored["zero_rate"].sel(maturity=10)[5]) ** 10
         assert errors_away(bond, economy.curve.discount(15)) < 4
         assert stored.attrs["measure"] == "risk-neutral"

@@ -1,0 +1,1 @@
+"""Tests of a scenario set against today's prices and against its models."""
