@@ -1,5 +1,6 @@
 """Read a schedule of cash flows."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -8,10 +9,12 @@ import numpy as np
 
 from esg.dates import years_between
 from scenarios.readers import limits
-from scenarios.readers.headers import Column
+from scenarios.readers.captions import CURRENCY_COLUMN, check_currency, warn_of_other_date
+from scenarios.readers.grid import Grid, read_grid
+from scenarios.readers.headers import Column, Header, find_header
 from scenarios.readers.options import TableOptions
 from scenarios.readers.reading import Floats, Reading
-from scenarios.readers.table import open_table
+from scenarios.readers.table import parse_table
 from scenarios.readers.words import names
 
 _COLUMNS = (
@@ -32,7 +35,9 @@ _COLUMNS = (
             "payment, payments, paiement, paiements, règlement, règlements, prestations"
         ),
     ),
+    CURRENCY_COLUMN,
 )
+_YEARS_AHEAD = re.compile(r"[Nn] ?\+ ?(\d{1,3})")
 _CALENDAR_YEARS = range(1900, 2400)
 
 
@@ -46,10 +51,22 @@ class CashFlowTable:
 
 
 def read_cash_flows(
-    path: Path | str, options: TableOptions | None = None, *, valuation_date: date
+    path: Path | str,
+    options: TableOptions | None = None,
+    *,
+    valuation_date: date,
+    currency: str | None = None,
 ) -> CashFlowTable:
     """Read flows placed by time, by date or by calendar year, which means its 31 December."""
-    table = open_table(path, _COLUMNS, options)
+    grid = read_grid(
+        path, options, fits=lambda sheet: find_header(sheet, _COLUMNS).covers(_COLUMNS)
+    )
+    header = find_header(grid, _COLUMNS)
+    _spell_out_years(grid, header, valuation_date)
+    table = parse_table(grid, header, _COLUMNS)
+    amounts = table.cells("amount")
+    check_currency(amounts, currency, table.cells("currency") if "currency" in table else None)
+    warn_of_other_date(amounts, valuation_date)
     terms = table["time"]
     is_year = np.array([isinstance(t, float) and t in _CALENDAR_YEARS for t in terms])
     if is_year.any():
@@ -72,6 +89,20 @@ def read_cash_flows(
         )
     order = np.argsort(times, kind="stable")
     return CashFlowTable(times=times[order], amounts=table["amount"][order], reading=table.reading)
+
+
+def _spell_out_years(grid: Grid, header: Header, valuation_date: date) -> None:
+    """N+1 is a year after the valuation. N alone could be the year past or the year to come."""
+    for at in header.found.get("time", []):
+        for row, text in enumerate(grid.cells[:, at]):
+            if ahead := _YEARS_AHEAD.fullmatch(text):
+                grid.cells[row, at] = f"{ahead[1]} years"
+                grid.notes.facts.append("N+1 read as one year after the valuation date")
+                if (valuation_date.month, valuation_date.day) != (12, 31):
+                    grid.notes.warnings.add(
+                        f"{grid.name}: N+1 was read as one year after {valuation_date}. If it "
+                        "means a calendar year, write the year."
+                    )
 
 
 def _time(term: date | float | None, valuation_date: date) -> float:

@@ -44,6 +44,11 @@ YEARS_IN = {
     ),
 }
 _SPAN = re.compile(r"(\d{1,5}(?:[.,]\d{1,2})?)[ -]?([a-z]+)\.? ?")
+_DATE_IN_TEXT = re.compile(
+    r"(?:\b(?:au|le|at|on|as at|as of) )?(?<!\d)"
+    r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?(?:er)?[ -][^\W\d]+\.?[ -]\d{2,4})(?!\d)",
+    re.IGNORECASE,
+)
 
 
 def date_readings(text: str, pivot: int = 50) -> dict[str, date]:
@@ -97,6 +102,14 @@ def _candidates(text: str) -> dict[str, tuple[str, str, str]]:
             month, year = sorted(parts, key=len)
             return {EITHER: (year, month, "")}
     return {}
+
+
+def split_date(text: str) -> tuple[str, list[date]]:
+    """A header such as "VM au 31/12/2022" without its date, and the days which that may mean."""
+    found = _DATE_IN_TEXT.search(text[:200])
+    if found and (readings := date_readings(found[1])):
+        return text.replace(found[0], " "), list(readings.values())
+    return text, []
 
 
 def has_short_year(text: str) -> bool:

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from scenarios.readers.cells import Cells
+from scenarios.readers.dates import split_date
 from scenarios.readers.grid import Grid
 from scenarios.readers.numbers import spelling
 from scenarios.readers.reading import Indices, few, quoted
@@ -111,6 +112,15 @@ def match_row(grid: Grid, row: int, texts: list[str], columns: Sequence[Column])
         for at, spellings in keys.items()
         if column.name not in mapping and (rank := column.rank(*spellings)) is not None
     ]
+    # An amount may be headed with its date, and then gives way to one that is not.
+    undated = {at: _keys(stem) for at in keys if (stem := split_date(texts[at])[0]) != texts[at]}
+    offers += [
+        (rank + 1, column.name, at)
+        for column in columns
+        if column.kind == "amount" and column.name not in mapping
+        for at, spellings in undated.items()
+        if (rank := column.rank(*spellings)) is not None
+    ]
     best: dict[str, int] = {}
     for rank, name, at in sorted(offers):
         if at not in claimed and best.setdefault(name, rank) == rank:
@@ -148,6 +158,11 @@ def check_header(grid: Grid, header: Header, columns: Sequence[Column]) -> None:
             problems.add(
                 f"{grid.name}: columns names {quoted(name)}, unknown here. {way_out(name, known)}"
             )
+    if not header.covers(columns) and _runs_across(grid, header, columns):
+        raise grid.notes.refusal(
+            f"{place}: the table runs across, with its headers down the side. Turn it so that "
+            "they are in one row (in Excel: Paste Special, Transpose)."
+        )
     spare = [header.texts[at] for at in header.unused()]
     for column in columns:
         name, positions = column.name, header.found.get(column.name, [])
@@ -166,6 +181,12 @@ def check_header(grid: Grid, header: Header, columns: Sequence[Column]) -> None:
         elif not positions:
             _check_absent(grid, header, column, spare)
     grid.notes.check()
+
+
+def _runs_across(grid: Grid, header: Header, columns: Sequence[Column]) -> bool:
+    first = next((at for at, text in enumerate(header.texts) if text), 0)
+    side = [texts[first] for _, texts in grid.top()]
+    return match_row(grid, header.row, side, columns).covers(columns)
 
 
 def _check_absent(grid: Grid, header: Header, column: Column, spare: list[str]) -> None:

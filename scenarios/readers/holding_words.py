@@ -1,11 +1,14 @@
 """What English and French holdings files call their columns, classes and coupon frequencies."""
 
+import re
 from typing import Literal
 
+from scenarios.readers.captions import CURRENCY_COLUMN
 from scenarios.readers.headers import Column, Kind
-from scenarios.readers.words import key, names
+from scenarios.readers.words import key, names, words
 
 AssetClass = Literal["bond", "equity", "property", "cash"]
+Prices = Literal["dirty", "clean"]
 
 
 def _optional(name: str, kind: Kind, synonyms: str, fallbacks: str = "") -> Column:
@@ -65,7 +68,7 @@ COLUMNS = (
     _optional("index", "text", "indice, indice de référence"),
     _optional("rating", "text", "credit rating, notation"),
     _optional("issuer", "text", "émetteur"),
-    _optional("currency", "text", "ccy, currency code, devise, monnaie"),
+    CURRENCY_COLUMN,
     _optional(
         "book_value", "amount", "valeur comptable, valeur nette comptable, vnc, valeur au bilan"
     ),
@@ -101,6 +104,20 @@ FREQUENCIES = {
     }.items()
     for word in names(known)
 }
+
+_ACCRUED = r"(coupons?|interets?|accrued|cc)\b"
+_PRICES: dict[Prices, str] = {
+    "clean": rf"\bclean\b|\b(pied|hors|sans|ex|excl|excluding|without) {_ACCRUED}"
+    r"|\b(courus?|accrued|interest) (exclu|non inclu|non compris)",
+    "dirty": rf"\bdirty\b|\b(plein|avec|compris|yc|incl|including|with) {_ACCRUED}"
+    r"|\b(courus?|coupons?|accrued|interest) (inclu|compris)",
+}
+
+
+def stated_prices(header: str) -> Prices | None:
+    """Whether a header says that values leave out accrued interest, or include it."""
+    said = " ".join(words(header))
+    return next((prices for prices, signs in _PRICES.items() if re.search(signs, said)), None)
 
 
 def asset_class(label: str) -> AssetClass | None:

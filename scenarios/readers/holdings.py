@@ -9,15 +9,24 @@ from typing import Any
 import numpy as np
 
 from scenarios.readers import limits
-from scenarios.readers.currencies import CURRENCY, same_currency
-from scenarios.readers.holding_words import CLASSES, COLUMNS, FREQUENCIES, AssetClass, asset_class
-from scenarios.readers.numbers import spelling
+from scenarios.readers.captions import check_currency, warn_of_other_date
+from scenarios.readers.grid import read_grid
+from scenarios.readers.headers import find_header
+from scenarios.readers.holding_groups import spell_out_groups
+from scenarios.readers.holding_words import (
+    CLASSES,
+    COLUMNS,
+    FREQUENCIES,
+    AssetClass,
+    Prices,
+    asset_class,
+    stated_prices,
+)
 from scenarios.readers.options import TableOptions
 from scenarios.readers.reading import Indices, Mask, Reading, Texts, few, figure, quoted
-from scenarios.readers.table import Table, open_table
-from scenarios.readers.words import key, way_out, words
+from scenarios.readers.table import Table, parse_table
+from scenarios.readers.words import key, way_out
 
-_AMOUNTS = ("market_value", "nominal", "book_value")
 _UNITS_APART = 50  # catches a price per 100 as well as amounts in thousands
 
 
@@ -43,6 +52,7 @@ class HoldingRow:
 @dataclass(frozen=True, kw_only=True)
 class HoldingsTable:
     rows: list[HoldingRow]
+    prices: Prices | None  # what the header says of bonds' market values, if there are any
     reading: Reading
 
 
@@ -54,7 +64,13 @@ def read_holdings(
     currency: str | None = None,
 ) -> HoldingsTable:
     """Read holdings. Equity and property follow the index named after their class by default."""
-    table = open_table(path, COLUMNS, options)
+    grid = read_grid(path, options, fits=lambda sheet: find_header(sheet, COLUMNS).covers(COLUMNS))
+    header = find_header(grid, COLUMNS)
+    if header.covers(COLUMNS):
+        spell_out_groups(grid, header)
+    table = parse_table(grid, header, COLUMNS)
+    values = table.cells("market_value")
+    warn_of_other_date(values, valuation_date)
     classes = _classes(table)
     bonds = classes == "bond"
     _check_needs(table, classes)
@@ -84,7 +100,8 @@ def read_holdings(
         )
         for at, kind in enumerate(classes)
     ]
-    return HoldingsTable(rows=rows, reading=reading)
+    prices = stated_prices(values.header) if (bonds & ~values.missing()).any() else None
+    return HoldingsTable(rows=rows, prices=prices, reading=reading)
 
 
 def _optional(table: Table, name: str) -> list[Any]:
@@ -132,22 +149,13 @@ def _check_needs(table: Table, classes: Texts) -> None:
 
 
 def _check_currency(table: Table, currency: str | None) -> None:
-    """Amounts are never converted, so all must be in the study's currency."""
-    if currency is None:
-        if "currency" not in table or not any(table["currency"]):
-            return
-        currency = next(filter(None, table["currency"]))
-    reason = f"is not in {currency}. Convert the amounts, as only one currency is modelled."
-
-    def foreign(name: str) -> bool:
-        return bool(name) and not same_currency(name, currency)
-
-    if "currency" in table:
-        table.refuse(np.array(list(map(foreign, table["currency"]))), "currency", reason)
-    for cells in (table.cells(name) for name in _AMOUNTS if name in table):
-        cells.refuse(np.array([foreign(spelling(text).currency) for text in cells.texts]), reason)
-        if any(CURRENCY.fullmatch(word) and foreign(word) for word in words(cells.header)):
-            table.grid.notes.problems.add(f"{table.grid.name}: {quoted(cells.header)} {reason}")
+    column = table.cells("currency") if "currency" in table else None
+    if currency is None and column is not None:
+        currency = next(filter(None, table["currency"]), None)
+    check_currency(table.cells("market_value"), currency, column)
+    for name in ("nominal", "book_value"):
+        if name in table:
+            check_currency(table.cells(name), currency)
 
 
 def _check_maturities(table: Table, bonds: Mask, valuation_date: date) -> None:

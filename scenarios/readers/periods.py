@@ -32,6 +32,7 @@ _PERIODS = [
 _SPLIT_YEAR = re.compile(rf"{_YEAR} ?[-/] ?(?:\d\d)?(?P<next>\d\d)")
 _MONTHS_IN = {"q": 3, "t": 3, "h": 6, "s": 6, "m": 1}
 _COUNT = re.compile(r"([a-z_.' ]*?) ?\+? ?(\d{1,4})(?:[.,]0+)? ?([a-z]*)")
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?e\+?0?[0-2]")  # the amounts' format, spilt on a header
 _COUNT_WORDS = {
     *YEARS_IN,
     *names("dev, development, developpement, dy, dq, lag, age, delai, n, x, q, t, period, periode"),
@@ -93,6 +94,8 @@ def count(text: str) -> int | None:
     label = plain(text[:40])
     if label == "n":
         return 0
+    if _SCIENTIFIC.fullmatch(label):
+        label = f"{float(label.replace(',', '.')):g}"
     found = _COUNT.fullmatch(label)
     known = found and set(words(f"{found[1]} {found[3]}")) <= _COUNT_WORDS
     return int(found[2]) if found and known and not is_calendar(found[2]) else None

@@ -18,7 +18,7 @@ _WHOLE_WORDS = set(
     names("sub, sous, grand, general, generale, global, all, portfolio, portefeuille, assets")
     + names("actif, actifs, placements, investments")
 )
-_TOTAL_HINTS = ("tota", "sum", "somme", "المجموع")
+_TOTAL_HINTS = ("tota", "sum", "somme", "ensemble", "المجموع")
 _SENTENCE_WORDS = 6
 _CELL_ERROR = re.compile(r"#[A-ZÉ/0]+[!?]|#N/A|#{4,}|=[(A-Z].*")
 _NOTE = re.compile(
@@ -40,7 +40,8 @@ def is_total(text: str) -> bool:
     """Whether a label begins or ends with a word for a total."""
     label = [word for word in words(text) if word not in _WHOLE_WORDS]
     named = bool(label) and bool({label[0], label[-1]} & _TOTAL_WORDS)
-    return named or (label[1:2] == ["total"] and is_subtotal(text))
+    # Only alone: an "ensemble immobilier" is a building.
+    return named or label == ["ensemble"] or (label[1:2] == ["total"] and is_subtotal(text))
 
 
 def is_subtotal(label: str) -> bool:
@@ -51,7 +52,8 @@ def is_subtotal(label: str) -> bool:
 
 def qualifier(label: str) -> list[str]:
     """What a total is said to be of: nothing for "Grand total"."""
-    return [word for word in words(label) if word not in _TOTAL_WORDS | _WHOLE_WORDS]
+    general = _TOTAL_WORDS | _WHOLE_WORDS | {"ensemble"}
+    return [word for word in words(label) if word not in general]
 
 
 def sort_rows(grid: Grid, header: Header, columns: dict[int, Column]) -> Body:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scenarios.readers import limits
+from scenarios.readers.captions import CURRENCY_COLUMN
 from scenarios.readers.cells import Cells
 from scenarios.readers.grid import Grid
 from scenarios.readers.headers import Column, Header, find_header, locate, match_row
@@ -64,7 +65,7 @@ _LINE = Column(
     required=False,
 )
 _BESIDE = set(names("premium, premiums, prime, primes, exposure, exposition, ultimate, ultime"))
-_LONG = (_ORIGIN, _DEVELOPMENT, _AMOUNT, _LINE)
+_LONG = (_ORIGIN, _DEVELOPMENT, _AMOUNT, _LINE, CURRENCY_COLUMN)
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Entries:
     developments: Cells
     cells: Cells
     amounts: Floats
+    currencies: Cells | None = None
 
     def __getitem__(self, chosen: Mask) -> "Entries":
         return Entries(
@@ -82,6 +84,7 @@ class Entries:
             self.developments[chosen],
             self.cells[chosen],
             self.amounts[chosen],
+            None if self.currencies is None else self.currencies[chosen],
         )
 
 
@@ -113,7 +116,8 @@ def _read_long(grid: Grid, header: Header, line: str | None) -> Entries:
     table = parse_table(grid, header, _LONG, additive=False)
     grid.notes.facts.append("long triangle, one amount a row")
     origins, developments, amounts = map(table.cells, ("origin", "development", "amount"))
-    entries = Entries(origins, developments, amounts, table["amount"])
+    currencies = table.cells("currency") if "currency" in table else None
+    entries = Entries(origins, developments, amounts, table["amount"], currencies)
     return entries[choose_line(table, line)]
 
 

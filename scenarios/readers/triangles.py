@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scenarios.readers.captions import check_currency
 from scenarios.readers.cells import Cells
 from scenarios.readers.grid import read_grid
 from scenarios.readers.options import TableOptions
@@ -51,10 +52,12 @@ def read_triangle(
     cumulative: bool,
     line: str | None = None,
     valuation_date: date | None = None,
+    currency: str | None = None,
 ) -> TriangleTable:
     """Read a wide or long triangle. `line` picks one where the file has several."""
     grid = read_grid(path, options, fits=holds_triangle)
     entries = read_entries(grid, line)
+    check_currency(entries.cells, currency, entries.currencies)
     axes = find_axes(entries, cumulative, valuation_date)
     values, sources = _arrange(entries, axes)
     grid.notes.check()

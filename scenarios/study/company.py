@@ -5,7 +5,7 @@ from typing import Any
 
 import alm
 from alm.assets.holdings import Holding
-from esg.errors import InputError, about
+from esg.errors import InputError, about, warn
 from scenarios.readers import HoldingRow, read_holdings
 from scenarios.study import schema
 from scenarios.study.document import Document
@@ -36,6 +36,16 @@ def _holdings(document: Document, today: date, currency: str) -> list[Holding]:
     path = document.file(section.file)
     table = read_holdings(path, section, valuation_date=today, currency=currency or None)
     document.keep(keys, table.reading)
+    if table.prices == "clean" and "prices" not in section.model_fields_set:
+        warn(
+            f"{path.name} heads its market values as clean, yet they were taken to include accrued "
+            'interest. Add prices = "clean", or prices = "dirty" to confirm.'
+        )
+    if table.prices == "dirty" and section.prices == "clean":
+        warn(
+            f"{path.name} heads its market values as including accrued interest, which "
+            'prices = "clean" adds again. Remove that key, or correct the header.'
+        )
     holdings = []
     for row in table.rows:
         with document.checking(keys), about(f"{row.place}, '{row.name}'"):

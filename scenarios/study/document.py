@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from esg.errors import InputError, suggest, warn
 from scenarios.readers import Reading, read_text
 from scenarios.study.schema import FORMAT, Table
-from scenarios.study.wording import explain, key_lines, spell
+from scenarios.study.wording import explain, key_lines, spell, syntax_problem
 
 Keys = tuple[str, ...]
 Schema = TypeVar("Schema", bound=BaseModel)
@@ -26,7 +26,7 @@ class Document:
         try:
             self._tables = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
-            raise InputError(_syntax_problem(path.name, text, error)) from None
+            raise InputError(syntax_problem(path.name, text, error)) from None
         self._lines = key_lines(text)
         self.resolved: Table = {}  # what was understood, defaults included
         self.readings: dict[str, Reading] = {}  # by the table that names the file
@@ -103,6 +103,11 @@ class Document:
         return pairs
 
     def file(self, name: str) -> Path:
+        if re.search(r"[\b\t\n\f\r]", name):
+            raise InputError(
+                f"in the path {spell(name)}, a backslash and the letter after it are read as one "
+                "character, such as a tab. Write paths with forward slashes, as data/paid.csv."
+            )
         # A study written on Windows should open elsewhere.
         return self.path.parent / Path(name.replace("\\", "/"))
 
@@ -130,16 +135,3 @@ class Document:
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(*dict.fromkeys(self.problems))
-
-
-def _syntax_problem(name: str, text: str, error: Exception) -> str:
-    found = re.search(r"(.*) \(at line (\d+),", str(error))
-    if not found:
-        return f"{name}: this is not valid TOML ({error}). Check its quotes and brackets."
-    line = text.split("\n")[int(found[2]) - 1].strip()[:80]
-    advice = "Write text in straight quotes, numbers as 0.03 or 100_000, and dates as 2022-12-31."
-    if "twice" in found[1] or "overwrite" in found[1]:
-        advice = "Give each key and each heading once."
-    elif "\\" in line:
-        advice = "Write paths with forward slashes, as data/paid.csv."
-    return f"{name}, line {found[2]}: cannot read `{line}` ({found[1].lower()}). {advice}"

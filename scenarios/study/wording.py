@@ -26,6 +26,34 @@ _EXPECTED = {
     "literal_error": "it must be {expected}",
     "value_error": "{error}",
 }
+# What a line that is not TOML may show, surest sign first, and the way out.
+_SLIPS = {
+    r"[\xa0\u2007\u2009\u200b\u202f]": "It holds a no-break or invisible space: retype its spaces.",
+    r"[“”„‘’«»]": 'It holds curly quotes: retype them as straight ones, "like this".',
+    r"^\s*\[.*[^\x00-\x7f]|^[^=]*[^\x00-\x7f].*=": (
+        'A name with an accent needs quotes, as [liabilities."rentes_éducation"].'
+    ),
+    r"=\s*(?!true|false)(?i:true|false|vrai|faux)\b": "Write true or false, in lower case.",
+}
+_QUOTED_OR_COMMENT = re.compile(r"\"[^\"]*\"|'[^']*'|#.*")
+_MISTAKEN_FOR = {"file": "triangle", "triangle": "file"}
+
+
+def syntax_problem(name: str, text: str, error: Exception) -> str:
+    found = re.search(r"(.*) \(at line (\d+),", str(error))
+    if not found:
+        return f"{name}: this is not valid TOML ({error}). Check its quotes and brackets."
+    line = text.split("\n")[int(found[2]) - 1]
+    bare = _QUOTED_OR_COMMENT.sub("", line[:500])
+    advice = "Write text in straight quotes, numbers as 0.03 or 100_000, and dates as 2022-12-31."
+    if "twice" in found[1] or "overwrite" in found[1]:
+        advice = "Give each key and each heading once."
+    elif slips := [way_out for sign, way_out in _SLIPS.items() if re.search(sign, bare)]:
+        advice = slips[0]
+    elif "\\" in line:
+        advice = "Write paths with forward slashes, as data/paid.csv."
+    shown = line.strip()[:80]
+    return f"{name}, line {found[2]}: cannot read `{shown}` ({found[1].lower()}). {advice}"
 
 
 def spell(value: Any) -> str:
@@ -40,8 +68,9 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[tuple[str, 
     faults, known = error.errors(), list(schema.model_fields)
     unknown = [str(fault["loc"][0]) for fault in faults if fault["type"] == "extra_forbidden"]
     # A misspelt key is one mistake, not an unknown key and a missing one.
-    meant = {name for key in unknown for name in get_close_matches(key.casefold(), known, n=1)}
-    messages = {key: f"unknown key '{key}'. {suggest(key, known)}" for key in unknown}
+    typed = {key: _MISTAKEN_FOR[key] if _MISTAKEN_FOR.get(key) in known else key for key in unknown}
+    meant = {name for key in typed.values() for name in get_close_matches(key.casefold(), known, 1)}
+    messages = {key: f"unknown key '{key}'. {suggest(typed[key], known)}" for key in unknown}
     # A value of either of two types fails twice; the deeper fault is the one that was meant.
     for fault in sorted(faults, key=lambda fault: -len(fault["loc"])):
         key = str(fault["loc"][0])

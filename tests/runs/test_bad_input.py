@@ -35,6 +35,14 @@ MISTAKES = [
     ("bond = 0.79", "bond = 0.7", "add up to 0.91"),
     ("corridor = 0.05", 'corridor = { bond = "x" }', 'corridor holds "x"'),
     ("[curve]", "[curve]\nflat = 0.03", "only one"),
+    ("[liabilities.motor]", "[liabilities.rentes_éducation]", "accent needs quotes"),
+    ("cumulative = true", "cumulative=True  # l’été", "true or false, in lower case"),
+    ("speed = 0.2", "speed\xa0= 0.2", "no-break"),
+    ("speed = 0.2", "\xa0speed = 0.2", "no-break"),
+    ('"holdings.csv"', "“holdings.csv”", "curly quotes"),
+    ('"holdings.csv"', r'"data\t.csv"', r"data\\t.csv.*forward slashes"),
+    ('"holdings.csv"', r'"d’été\h.csv"', "forward slashes"),
+    ("triangle =", "file =", "unknown key 'file'. Did you mean 'triangle'"),
     ("", "[capital]\nlevels = [99.5]", "level is 99.5"),
     ("", '[liabilities.b]\nkind="claims"\ntriangle="paid.csv"\ncumulative=true', "b and motor"),
 ]
@@ -109,6 +117,40 @@ def test_classic_slips_are_warned_of(stochalm, study, edit, old, new, name, mess
     result = stochalm("check", study, "--json")
     assert json.loads(result.stdout)["assets"] == pytest.approx(1.8e9)
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("said", "prices", "warned"),
+    [
+        ("hors coupon couru", None, True),
+        ("hors coupon couru", "clean", False),
+        ("hors coupon couru", "dirty", False),
+        ("coupon couru inclus", "clean", True),
+        ("coupon couru inclus", None, False),
+    ],
+)
+def test_prices_are_held_against_the_header(stochalm, study, edit, said, prices, warned):
+    edit("market_value", f"market_value ({said})", "holdings.csv")
+    if prices:
+        edit("[assets]", f'[assets]\nprices = "{prices}"')
+    result = stochalm("check", study)
+    assert (result.exit_code, "heads its market values" in result.stderr) == (0, warned)
+
+
+@pytest.mark.parametrize(("scale", "warned"), [(1, True), (0.5, False)])
+def test_one_triangle_for_two_liabilities(stochalm, study, edit, scale, warned):
+    edit("", f'[liabilities.b]\nkind="claims"\ntriangle="paid.csv"\ncumulative=true\n{scale=}\n')
+    edit("", "[liability_correlation]\nmotor.b = 0.5")
+    result = stochalm("check", study)
+    assert (result.exit_code, "same triangle" in result.stderr) == (0, warned)
+
+
+def test_liabilities_in_another_currency(stochalm, study, edit):
+    paid = study.parent / "paid.csv"
+    paid.write_text("En USD\n" + paid.read_text())
+    edit("", "time,amount (EUR)\n1,100", "loan.csv")
+    edit("", '[liabilities.loan]\nkind = "cash-flows"\nfile = "loan.csv"')
+    assert stochalm("check", study).stderr.count("is not in MAD") == 2
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
