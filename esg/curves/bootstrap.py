@@ -52,15 +52,15 @@ def annual_yields(
     return distinct, yields
 
 
-def bootstrap(times: Floats, yields: Floats) -> tuple[Floats, Floats]:
-    """Zero rates at the maturities below a year, then at each whole year.
+def bootstrap(times: Floats, yields: Floats, frequency: int = 1) -> tuple[Floats, Floats]:
+    """Zero rates at the maturities before the first coupon, then at each coupon date.
 
-    Yields are interpolated linearly at whole years, and read as par coupons.
+    Yields are interpolated linearly at coupon dates, and read as par coupons.
     """
-    years = np.arange(1.0, np.floor(times[-1]) + 1)
+    years = np.arange(1.0, np.floor(times[-1] * frequency + 1e-9) + 1) / frequency
     zeros, annuity = [], 0.0
     for year, coupon in zip(years, np.interp(years, times, yields), strict=True):
-        factor = (1 - coupon * annuity) / (1 + coupon)
+        factor = (1 - coupon / frequency * annuity) / (1 + coupon / frequency)
         if factor <= 0:
             raise InputError(
                 f"the par rate of {coupon:.2%} at {year:g} years gives a discount factor of "
@@ -68,5 +68,45 @@ def bootstrap(times: Floats, yields: Floats) -> tuple[Floats, Floats]:
             )
         annuity += factor
         zeros.append(factor ** (-1 / year) - 1)
-    short = times < 1
-    return np.append(times[short], years), np.append(yields[short], zeros)
+    short = times * frequency < 1 - 1e-9
+    early = yields[short] if frequency == 1 else (1 + yields[short] / frequency) ** frequency - 1
+    return np.append(times[short], years), np.append(early, zeros)
+
+
+def par_flows(times: Floats, rates: Floats, frequency: int) -> tuple[Floats, Floats]:
+    """The payment dates of bonds or swaps worth 1, and their flows by (date, instrument).
+
+    Coupons are counted back from maturity, and a short first one compounds at the same yield.
+    """
+    schedules = [
+        np.round(time - np.arange(np.ceil(time * frequency - 1e-6))[::-1] / frequency, 10)
+        for time in np.maximum(times, 1e-5)
+    ]
+    dates = np.unique(np.concatenate(schedules))
+    flows = np.zeros((dates.size, times.size))
+    for column, (paid, rate) in enumerate(zip(schedules, rates, strict=True)):
+        rows = np.searchsorted(dates, paid)
+        flows[rows, column] = (1 + rate / frequency) ** (np.diff(paid, prepend=0) * frequency) - 1
+        flows[rows[-1], column] += 1
+    return dates, flows
+
+
+def bootstrap_forwards(times: Floats, rates: Floats, frequency: int) -> Floats:
+    """The zero rates that reprice par instruments with one forward rate between two tenors."""
+    from scipy.optimize import brentq
+
+    dates, flows = par_flows(times, rates, frequency)
+    knots, logs = np.append(0.0, times), [0.0]
+
+    def excess(log: float) -> float:
+        factors = np.exp(np.interp(dates, knots[: len(logs) + 1], [*logs, log]))
+        return float(factors @ flows[:, len(logs) - 1] - 1)
+
+    for time, rate in zip(times, rates, strict=True):
+        if not excess(-200) < 0 < excess(200):
+            raise InputError(
+                f"no positive discount factor gives the par rate of {rate:.2%} at {time:g} years. "
+                "Check the rates around that maturity."
+            )
+        logs.append(brentq(excess, -200, 200, xtol=1e-15, maxiter=500))
+    return np.expm1(-np.array(logs[1:]) / times)

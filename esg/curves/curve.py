@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from esg.arrays import Floats
 from esg.curves.bootstrap import annual_yields, bootstrap, checked_points
-from esg.errors import InputError, check_rate, suggest
+from esg.errors import InputError, check_rate
 
 Extrapolation = Literal["flat"] | None
 
@@ -19,42 +19,46 @@ class Curve(ABC):
     """Discount factors by time in years. Rates compound annually unless a method says otherwise.
 
     A curve built from points ends at its last maturity, unless `extrapolation="flat"` holds the
-    last zero rate from there on.
+    last zero rate from there on. `CurveFitter` smooths rates, and extrapolates them to a UFR.
 
     >>> curve = Curve.from_zero_rates(maturities=[1, 5, 30], rates=[0.03, 0.031, 0.036])
     >>> round(float(curve.discount(5)), 6)
     0.858434
     """
 
-    @staticmethod
-    def flat(rate: float) -> "Curve":
+    @classmethod
+    def flat(cls, rate: float) -> "Curve":
         """The same zero rate at every maturity."""
         check_rate("the flat rate", rate)
-        return Curve.from_zero_rates(maturities=[1], rates=[rate], extrapolation="flat")
+        return cls.from_zero_rates(maturities=[1], rates=[rate], extrapolation="flat")
 
-    @staticmethod
+    @classmethod
     def from_zero_rates(
-        *, maturities: ArrayLike, rates: ArrayLike, extrapolation: Extrapolation = None
+        cls, *, maturities: ArrayLike, rates: ArrayLike, extrapolation: Extrapolation = None
     ) -> "Curve":
         """Through the given points, with a constant forward rate between two of them."""
+        if cls is not Curve:  # or NelsonSiegel.from_zero_rates would pass for a fit
+            raise TypeError(f"this would not fit a {cls.__name__} curve; use CurveFitter.")
         if extrapolation not in (None, "flat"):
             raise InputError(
-                f"extrapolation is {extrapolation!r}. {suggest(str(extrapolation), ['flat'])}"
+                f"extrapolation is {extrapolation!r}; it must be 'flat' or None here. "
+                "CurveFitter offers the others."
             )
         times, zeros = checked_points(maturities, rates)
         logs = -times * np.log1p(zeros)
         return PiecewiseCurve((0.0, *times.tolist()), (0.0, *logs.tolist()), bool(extrapolation))
 
-    @staticmethod
+    @classmethod
     def from_par_rates(
-        *, maturities: ArrayLike, rates: ArrayLike, extrapolation: Extrapolation = None
+        cls, *, maturities: ArrayLike, rates: ArrayLike, extrapolation: Extrapolation = None
     ) -> "Curve":
         """Bootstrapped from the yields of bonds that pay a yearly coupon and trade at par."""
         times, zeros = bootstrap(*checked_points(maturities, rates))
-        return Curve.from_zero_rates(maturities=times, rates=zeros, extrapolation=extrapolation)
+        return cls.from_zero_rates(maturities=times, rates=zeros, extrapolation=extrapolation)
 
-    @staticmethod
+    @classmethod
     def from_quotes(
+        cls,
         *,
         maturities: ArrayLike,
         rates: ArrayLike,
@@ -63,7 +67,7 @@ class Curve(ABC):
     ) -> "Curve":
         """From Treasury quotes as Bank Al-Maghrib lists them; a maturity is days over 365."""
         times, yields = annual_yields(maturities, rates, volumes)
-        return Curve.from_par_rates(maturities=times, rates=yields, extrapolation=extrapolation)
+        return cls.from_par_rates(maturities=times, rates=yields, extrapolation=extrapolation)
 
     @property
     def last_maturity(self) -> float:
@@ -83,7 +87,8 @@ class Curve(ABC):
         if times.size and times.max() > self.last_maturity + 1e-9:
             raise InputError(
                 f"the curve ends at {self.last_maturity:g} years but is needed to "
-                f'{times.max():g}. Give longer maturities, or set extrapolation = "flat".'
+                f'{times.max():g}. Give longer maturities, or set extrapolation = "flat" or '
+                'extrapolation = "smith-wilson".'
             )
         return times
 

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _SETTING = re.compile(
     r'\b(?P<key>[a-z_]+) = (?P<text>"[^"]*")'
-    r"|\b(?P<number>scale|ufr|llp|alpha|frequency|cra|va|convergence|llfr) = (?=[-\d])"
+    r"|\b(?P<number>scale|ufr|llp|alpha|frequency|cra|va|convergence_point|fsp|llfr) = (?=[-\d])"
     r'|\bcolumns = \{ (?P<name>[^=]+) = "(?P<header>[^"]*)" \}'
     r"|\bcumulative = (?P<cumulative>true|false)"
 )
@@ -141,7 +141,7 @@ def _table_options(flags: dict[str, Any]) -> "TableOptions":
     from scenarios.readers import TableOptions
     from scenarios.study.wording import explain
 
-    given = {
+    given: dict[str, Any] = {
         name: value.value if isinstance(value, StrEnum) else value
         for name, value in flags.items()
         if value is not None
