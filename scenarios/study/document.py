@@ -21,7 +21,7 @@ Choice = TypeVar("Choice")
 
 class Document:
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path = path = path / "study.toml" if path.is_dir() else path
         text, self.sha256 = read_text(path)
         try:
             self._tables = tomllib.loads(text)

@@ -185,3 +185,10 @@ def test_a_damaged_study_never_gives_a_traceback(stochalm, study):
         study.write_text("\n".join(damaged))
         statuses.add(stochalm("check", study).exit_code)
     assert statuses == {0, 2}
+
+
+def test_a_folder_stands_for_its_study(stochalm, study):
+    assert stochalm("run", study.parent).exit_code == 0
+    assert (study.parent / "results" / "summary.json").exists()
+    study.unlink()
+    assert "study.toml does not exist" in stochalm("check", study.parent).stderr
