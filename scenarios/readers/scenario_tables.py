@@ -30,7 +30,10 @@ _PATHS = (
     Column("price_index", "number", names("cpi, ipc, indice des prix"), required=False),
     Column("rates2_factor", "number", required=False),
 )
+_MEASURES = dict.fromkeys(("riskneutral", "risqueneutre"), "risk-neutral")
+_MEASURES |= dict.fromkeys(("realworld", "mondereel"), "real-world")
 _SETTINGS = (Column("measure", required=False), Column("antithetic", required=False))
+_INCOME = re.compile(r"(.+?)[ _-]?income[ _-]?yield", re.IGNORECASE)
 _ZERO_RATE = re.compile(
     r"(?:zero|spot|t?zc|taux[ _](?:zero|zc))(?:[ _-]?(?:coupon|rates?))*[ _-]?"
     r"(\d+(?:\.\d+)?)[ _]?(?:y|years?|a|ans?)?"
@@ -51,7 +54,9 @@ def read_scenario_table(
     if {"measure", "antithetic"} <= set(headers):  # Our own export, in which 40% is 0.4.
         settled["rate_unit"] = options.rate_unit or "decimal"
     grid = replace(grid, options=options.model_copy(update=settled))
-    stating = [text.removesuffix(INCOME) for text in headers if text.endswith(INCOME)]
+    known = {key(name): name for name in (*USUAL_INDICES, *indices)}
+    stems = (found[1] for found in map(_INCOME.fullmatch, headers) if found)
+    stating = [known.get(key(stem), stem) for stem in stems]
     prices = [
         Column(name, "number", USUAL_INDICES.get(name, ()), required=name in (*indices, *stating))
         for name in dict.fromkeys([*indices, *stating, *USUAL_INDICES])
@@ -72,7 +77,8 @@ def read_scenario_table(
         rates = [table[column.name][rows] for column in terms.values()]
         paths["zero_rate"] = ("maturity", "time", "scenario"), np.array(rates)
         paths.coords["maturity"] = list(terms)
-    paths.attrs["measure"] = _constant(table, "measure")
+    measure = _constant(table, "measure")
+    paths.attrs["measure"] = _MEASURES.get(key(measure or ""), measure or None)
     paths.attrs["antithetic"] = int(
         key(_constant(table, "antithetic") or "") in ("1", "true", "vrai")
     )
