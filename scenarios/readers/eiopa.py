@@ -113,7 +113,7 @@ def _layout(grid: Grid) -> _Layout | None:
             continue
         for row in reversed(range(min(rows.values()))):
             names = [text for text in grid.cells[row, column + 1 :] if text]
-            if names and not _CODE.search(names[0]):
+            if names and names[0][:2].isalpha() and not _CODE.search(names[0]):
                 return _Layout(row, column, rows)
     return None
 

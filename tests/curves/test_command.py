@@ -135,7 +135,7 @@ def test_quotes_with_no_volumes_ask_for_the_last_liquid_point(stochalm, figures,
 def test_the_readers_advice_can_be_followed(stochalm, figures, tmp_path):
     (path := tmp_path / "rates.csv").write_text("maturity|Maroc|Tunisie\n2023-12-31|0,5|0,6\n")
     assert "--column" in stochalm("curve", path, "--separator", "|").stderr
-    flags = "--separator | --columns rate=C --kind zero --valuation-date 2022-12-31"
+    flags = "--separator | --columns rate=Tunisie --kind zero --valuation-date 2022-12-31"
     assert "--rate-unit percent" in stochalm("curve", path, *flags.split()).stderr
     assert figures(f"{flags} --rate-unit percent", path)["zero_rates"] == pytest.approx([0.006])
 

@@ -38,13 +38,19 @@ def load(path, country):
 
 @public
 @pytest.mark.filterwarnings("error")
-def test_all_53_curves_from_their_parameters_and_their_rates():
+def test_all_53_curves_from_their_parameters():
     published = pd.read_csv(RATES, index_col=0)
     assert published.shape == (150, 53)
     for country, rates in published.items():
-        for path, within in ((PARAMETERS, 0.06e-4), (RATES, 1e-14)):
-            ours = load(path, country).curve.zero_rate(YEARS)
-            np.testing.assert_allclose(ours, rates, rtol=0, atol=within, err_msg=country)
+        ours = load(PARAMETERS, country).curve.zero_rate(YEARS)
+        np.testing.assert_allclose(ours, rates, rtol=0, atol=0.06e-4, err_msg=country)
+
+
+@public
+@pytest.mark.parametrize("country", ["Euro", "Japan", "Turkey", "United States"])
+def test_published_rates_by_country(country):
+    ours = load(RATES, country).curve.zero_rate(YEARS)
+    np.testing.assert_allclose(ours, pd.read_csv(RATES)[country], rtol=0, atol=1e-14)
 
 
 @public

@@ -60,9 +60,8 @@ def test_scenarios_reprice_the_curve(curve):
 
 
 def test_the_search_finds_eiopas_alpha_of_april_2022():
-    # Half a last digit on each of the last two swaps moves alpha by about 2e-6.
     fit = CurveFitter(method="smith-wilson", ufr=0.0345).fit(**SWAPS)
-    assert fit.parameters["alpha"] == pytest.approx(0.125870, abs=5e-6)
+    assert fit.parameters["alpha"] == 0.125870
 
 
 def test_a_curve_already_at_the_ufr_stays_flat():
