@@ -7,18 +7,13 @@ from typing import Literal
 import numpy as np
 
 from scenarios.readers.grid import read_grid
-from scenarios.readers.headers import Column, Header, find_header
+from scenarios.readers.headers import Column, Header
 from scenarios.readers.options import TableOptions, choosing
 from scenarios.readers.reading import Days, Floats, Indices, Reading, few
-from scenarios.readers.table import Table, parse_table
+from scenarios.readers.series import dated_header, has_dates, parse_dated
+from scenarios.readers.table import Table
 from scenarios.readers.words import names
 
-_DATE = Column(
-    "date",
-    "date",
-    names("dates, séance, date de séance, observation date, trading date"),
-    fallbacks=names("day, jour, month, mois, period, période, time, date de valeur, value date"),
-)
 _VALUES = {
     "price": Column(
         "value",
@@ -31,7 +26,7 @@ _VALUES = {
         "value",
         "rate",
         names("rate, yield, short rate, taux, rendement, taux moyen pondéré, tmp"),
-        fallbacks=names("valeur, close, last, dernier, clôture"),
+        fallbacks=names("valeur, close, last, dernier, clôture, inflation, taux d'inflation"),
         gaps=True,
     ),
 }
@@ -56,9 +51,8 @@ def read_history(
 ) -> HistoryTable:
     """Read one series. `column` picks it where the file has several."""
     options = choosing(options, "value", column)
-    columns = [_DATE, _VALUES[kind]]
-    grid = read_grid(path, options, fits=lambda sheet: "date" in find_header(sheet, columns).found)
-    header = find_header(grid, columns)
+    grid = read_grid(path, options, fits=has_dates)
+    header, columns = dated_header(grid, [_VALUES[kind]])
     if "date" in header.found and "value" not in {*header.found, *options.columns}:
         spare = header.unused()
         if len(spare) > 1:
@@ -69,8 +63,7 @@ def read_history(
         header = Header(
             header.row, header.texts, header.found | ({"value": spare} if spare else {})
         )
-    table = parse_table(grid, header, columns)
-    table.refuse_repeats(table["date"], "date", "Keep one value for each date.")
+    table = parse_dated(grid, header, columns)
     if kind == "price":
         table.refuse(table["value"] <= 0, "value", "is not a positive price. Correct the cell.")
     grid.notes.check()

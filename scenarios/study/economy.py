@@ -1,49 +1,49 @@
 """From [curve] and [economy] to an `esg.Economy`."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import esg
-from esg.errors import InputError
-from esg.models import INDEX_MODELS, RATE_MODELS
 from scenarios.study import schema
 from scenarios.study.curve import build_curve
-from scenarios.study.document import Document, Keys
+from scenarios.study.document import Document
+from scenarios.study.models import CORRELATION, INDICES, INFLATION, RATES, Models
 
 
 def build_economy(document: Document, today: date) -> esg.Economy | None:
     """None if anything is wrong, the problems being noted in the document."""
+    return assemble(Models(document, today))
+
+
+def assemble(models: Models) -> esg.Economy | None:
+    """As `build_economy`, for a caller that also wants the calibrations left in `models`."""
+    document = models.document
     problems, parts = len(document.problems), dict[str, Any](indices={})
-    keys: Keys
     if document.get(("curve",)) is not None:
         with document.checking(("curve",)):
-            parts["curve"] = build_curve(document, today)
+            parts["curve"] = build_curve(document, models.today)
     with document.checking():
         document.read(("economy",), schema.EconomyTables)
-    with document.checking(keys := ("economy", "rates")):
-        if document.get(keys) is None:
-            raise InputError(f"add [economy.rates], with a model: {', '.join(RATE_MODELS)}.")
-        parts["rates"] = _model(document, keys, RATE_MODELS)
-        parts["rates"].check_curve(document.get(("curve",)) is not None)
-    if document.get(keys := ("economy", "inflation")) is not None:
-        with document.checking(keys):
-            section = document.read(keys, schema.parameters_of(esg.Inflation))
-            parts["inflation"] = esg.Inflation(**dict(section))
-    for name in document.names(("economy", "indices")):
-        with document.checking(keys := ("economy", "indices", name)):
-            parts["indices"][name] = _model(document, keys, INDEX_MODELS)
+    with document.checking(RATES):
+        parts["rates"] = models.rates(parts.get("curve"))
+    if document.get(INFLATION) is not None:
+        with document.checking(INFLATION):
+            parts["inflation"] = models.inflation()
+    for name in document.names(INDICES):
+        with document.checking((*INDICES, name)):
+            parts["indices"][name] = models.index(name)
     if len(document.problems) > problems:
         return None
     # Twice, so that a bad correlation is placed in its own table.
     with document.checking(("economy",)):
-        esg.Economy(**parts)
-        with document.checking(keys := ("economy", "correlation")):
-            return esg.Economy(**parts, correlation=document.pairs(keys))
-    return None
-
-
-def _model(document: Document, keys: Keys, models: Mapping[str, type[Any]]) -> Any:
-    model = document.choose(keys, "model", models)
-    section = document.read(keys, schema.parameters_of(model, model=(str, ...)))
-    return model(**section.model_dump(exclude={"model"}))
+        economy = esg.Economy(**parts)
+        with document.checking(CORRELATION):
+            economy = replace(economy, correlation=models.correlation())
+            for name in economy.indices:
+                if "options" in document.table(keys := (*INDICES, name)):
+                    with document.checking(keys):
+                        parts["indices"][name] = models.index_from_options(name, economy)
+    if len(document.problems) > problems:
+        return None
+    return replace(economy, indices=parts["indices"])

@@ -1,0 +1,125 @@
+"""Correlations between the drivers of fitted models, from their shocks on common dates."""
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from esg.arrays import Floats
+from esg.calibration import checks
+from esg.calibration.history import FEWEST_STEPS, Days, Frequency, period_ends, periods
+from esg.calibration.result import Calibration, Comparison
+from esg.calibration.returns import cumulants
+from esg.calibration.reversion import cir_variance
+from esg.correlation import correlation_matrix
+from esg.errors import InputError, warn
+from esg.models.cir import CIR
+from esg.models.decay import response
+from esg.models.g2 import G2
+from esg.models.indices import BlackScholes
+
+
+class _Shocks(NamedTuple):
+    values: Floats
+    speed: float = 0.0
+    diffusive: float = 1.0  # the share of their deviation that is not jumps
+
+
+def calibrate_correlation(
+    fits: Mapping[str, Calibration], *, resample: Frequency | None = None
+) -> Calibration:
+    """From calibrations to dated histories, named as their drivers. The `model` is the pairs.
+
+    Shocks are measured between the dates that all the histories share; with `resample`, between
+    the last dates of the periods that they share. Jumps and mean reversion dilute the correlation
+    of shocks, so that of the drivers is scaled up to give back the sample's.
+    """
+    if len(fits) < 2:
+        raise InputError("correlations need at least two models fitted to a history.")
+    sampled = {name: _sampled(name, fit, resample) for name, fit in fits.items()}
+    common = reduce(np.intersect1d, (labels for labels, _, _ in sampled.values()))
+    if len(common) <= FEWEST_STEPS:
+        raise InputError(
+            f"the histories share {len(common)} dates, and correlations need {FEWEST_STEPS + 1}. "
+            "If they cover the same years on different days, resample them, as monthly."
+        )
+    shocks: dict[str, _Shocks] = {}
+    for name, (labels, dates, values) in sampled.items():
+        shared = np.isin(labels, common)
+        steps = np.diff(dates[shared]).astype(float) / 365.25
+        shocks |= _shocks(name, fits[name], values[shared], steps)
+    count, step = len(steps), float(np.median(steps))
+    own = {(name, f"{name}2") for name, fit in fits.items() if isinstance(fit.model, G2)}
+    pairs, errors, moments, tests = {}, {}, {}, {}
+    for (one, first), (other, second) in combinations(shocks.items(), 2):
+        if (one, other) in own:
+            continue
+        label = f"{one}.{other}"
+        sample = float(np.corrcoef(first.values, second.values)[0, 1])
+        dilution = _dilution(first, second, step)
+        pairs[one, other] = value = min(max(sample / dilution, -1.0), 1.0)
+        if abs(sample) > dilution + 1e-9:
+            warn(
+                f"{label} is set to {value:g}, which gives a correlation of "
+                f"{value * dilution:.2f} against {sample:.2f} observed: jumps are independent in "
+                "the model. Fit black-scholes to keep the correlation."
+            )
+        errors[label] = (1 - sample**2) / math.sqrt(count - 3) / dilution
+        moments[f"correlation of shocks, {label}"] = Comparison(sample, value * dilution)
+        fisher = math.atanh(sample * (1 - 1e-15)) * math.sqrt(count - 3)
+        p_value = math.erfc(abs(fisher) / math.sqrt(2))
+        tests[f"Fisher, {label}"] = checks.judge(
+            "no correlation", fisher, p_value, "they are correlated"
+        )
+    correlation_matrix(list(shocks), pairs | {p: fits[p[0]].model.factor_correlation for p in own})
+    return Calibration(
+        name="correlation",
+        model=pairs,
+        parameters={".".join(pair): value for pair, value in pairs.items()},
+        standard_errors=errors,
+        moments=moments,
+        tests=tests,
+        notes=(f"{count:,} common steps, from {dates[shared][0]} to {dates[shared][-1]}.",),
+    )
+
+
+def _sampled(
+    name: str, fit: Calibration, resample: Frequency | None
+) -> tuple[Floats, Days, Floats]:
+    """What the observations are matched on, their dates and their values."""
+    if fit.history is None or fit.history.dates is None or fit.name == "arma":
+        raise InputError(f"{name} needs a scenario model fitted to a history with dates.")
+    dates, values = fit.history.dates, fit.history.values
+    if resample is None:
+        return dates.astype(float), dates, values
+    kept = period_ends(dates, resample)
+    return periods(dates[kept], resample).astype(float), dates[kept], values[kept]
+
+
+def _shocks(name: str, fit: Calibration, values: Floats, steps: Floats) -> dict[str, _Shocks]:
+    """Standardised, since common dates are seldom evenly spaced."""
+    model = fit.model
+    if not np.ptp(values, axis=0).all():
+        raise InputError(f"{name} never moves on the common dates. Write its correlations.")
+    if isinstance(model, G2):
+        first, second = np.diff(values, axis=0).T / np.sqrt(steps)
+        return {name: _Shocks(first), f"{name}2": _Shocks(second)}
+    if isinstance(model, BlackScholes):
+        mean, variance, _, _ = cumulants(model, fit.drift or 0.0, 1.0)
+        surprises = (np.diff(np.log(values)) - mean * steps) / np.sqrt(steps)
+        return {name: _Shocks(surprises, diffusive=model.volatility / math.sqrt(variance))}
+    expected = model.level + (values[:-1] - model.level) * np.exp(-model.speed * steps)
+    variances = response(2 * model.speed, steps)
+    if isinstance(model, CIR):
+        variances = cir_variance(model, values[:-1], steps)
+    return {name: _Shocks((values[1:] - expected) / np.sqrt(variances), model.speed)}
+
+
+def _dilution(first: _Shocks, second: _Shocks, step: float) -> float:
+    """The correlation of two shocks whose drivers move as one."""
+    own = response(2 * first.speed, step) * response(2 * second.speed, step)
+    joint = response(first.speed + second.speed, step) / np.sqrt(own)
+    return float(joint) * first.diffusive * second.diffusive
