@@ -12,7 +12,7 @@ from esg.arrays import Floats
 from esg.calibration import checks
 from esg.calibration.history import History
 from esg.calibration.result import Calibration, Comparison
-from esg.errors import InputError, warn
+from esg.errors import warn
 
 _HIGHEST_ORDER, _FORECAST_STEPS = 2, 20
 _UNIT_ROOT = 1.01
@@ -44,8 +44,7 @@ class Arma:
 def fit_arma(history: History) -> Calibration:
     from statsmodels.tsa.arima_process import arma_acovf
 
-    if not history.usable.all():
-        raise InputError("ARMA needs a series with no gap. Fill the gaps, or resample it.")
+    history.check_no_gap("ARMA")
     # In standard units, since the optimiser stalls on numbers as small as rates.
     centre, spread = float(history.values.mean()), float(history.values.std())
     fits = _candidates((history.values - centre) / spread)

@@ -11,21 +11,22 @@ import numpy as np
 from esg.arrays import Floats
 from esg.calibration import checks
 from esg.calibration.history import FEWEST_STEPS, Days, Frequency, period_ends, periods
+from esg.calibration.price_index import surprise_variance
 from esg.calibration.result import Calibration, Comparison
 from esg.calibration.returns import cumulants
 from esg.calibration.reversion import cir_variance
 from esg.correlation import correlation_matrix
 from esg.errors import InputError, warn
 from esg.models.cir import CIR
-from esg.models.decay import response
+from esg.models.decay import NODES, WEIGHTS, response
 from esg.models.g2 import G2
 from esg.models.indices import BlackScholes
 
 
 class _Shocks(NamedTuple):
     values: Floats
-    speed: float = 0.0
-    diffusive: float = 1.0  # the share of their deviation that is not jumps
+    # The weight of the driver's moves by their age, at NODES of a step, over the shock's deviation.
+    weights: Floats
 
 
 def calibrate_correlation(
@@ -34,8 +35,8 @@ def calibrate_correlation(
     """From calibrations to dated histories, named as their drivers. The `model` is the pairs.
 
     Shocks are measured between the dates that all the histories share; with `resample`, between
-    the last dates of the periods that they share. Jumps and mean reversion dilute the correlation
-    of shocks, so that of the drivers is scaled up to give back the sample's.
+    the last dates of the periods that they share. Jumps, mean reversion and averaging dilute the
+    correlation of shocks, so that of the drivers is scaled up to give back the sample's.
     """
     if len(fits) < 2:
         raise InputError("correlations need at least two models fitted to a history.")
@@ -51,7 +52,7 @@ def calibrate_correlation(
         shared = np.isin(labels, common)
         steps = np.diff(dates[shared]).astype(float) / 365.25
         shocks |= _shocks(name, fits[name], values[shared], steps)
-    count, step = len(steps), float(np.median(steps))
+    count = len(steps)
     own = {(name, f"{name}2") for name, fit in fits.items() if isinstance(fit.model, G2)}
     pairs, errors, moments, tests = {}, {}, {}, {}
     for (one, first), (other, second) in combinations(shocks.items(), 2):
@@ -59,13 +60,13 @@ def calibrate_correlation(
             continue
         label = f"{one}.{other}"
         sample = float(np.corrcoef(first.values, second.values)[0, 1])
-        dilution = _dilution(first, second, step)
+        dilution = float(WEIGHTS @ (first.weights * second.weights))  # if the drivers moved as one
         pairs[one, other] = value = min(max(sample / dilution, -1.0), 1.0)
         if abs(sample) > dilution + 1e-9:
             warn(
                 f"{label} is set to {value:g}, which gives a correlation of "
-                f"{value * dilution:.2f} against {sample:.2f} observed: jumps are independent in "
-                "the model. Fit black-scholes to keep the correlation."
+                f"{value * dilution:.2f} against {sample:.2f} observed. The models allow no more; "
+                "black-scholes allows more than merton, whose jumps are independent."
             )
         errors[label] = (1 - sample**2) / math.sqrt(count - 3) / dilution
         moments[f"correlation of shocks, {label}"] = Comparison(sample, value * dilution)
@@ -101,25 +102,25 @@ def _sampled(
 
 def _shocks(name: str, fit: Calibration, values: Floats, steps: Floats) -> dict[str, _Shocks]:
     """Standardised, since common dates are seldom evenly spaced."""
-    model = fit.model
+    model, step, even = fit.model, float(np.median(steps)), np.ones(len(NODES))
     if not np.ptp(values, axis=0).all():
         raise InputError(f"{name} never moves on the common dates. Write its correlations.")
     if isinstance(model, G2):
         first, second = np.diff(values, axis=0).T / np.sqrt(steps)
-        return {name: _Shocks(first), f"{name}2": _Shocks(second)}
+        return {name: _Shocks(first, even), f"{name}2": _Shocks(second, even)}
     if isinstance(model, BlackScholes):
         mean, variance, _, _ = cumulants(model, fit.drift or 0.0, 1.0)
         surprises = (np.diff(np.log(values)) - mean * steps) / np.sqrt(steps)
-        return {name: _Shocks(surprises, diffusive=model.volatility / math.sqrt(variance))}
-    expected = model.level + (values[:-1] - model.level) * np.exp(-model.speed * steps)
-    variances = response(2 * model.speed, steps)
+        return {name: _Shocks(surprises, even * model.volatility / math.sqrt(variance))}
+    speed, ages = model.speed, step * NODES
+    expected = model.level + (values[:-1] - model.level) * np.exp(-speed * steps)
+    variances = response(2 * speed, steps)
     if isinstance(model, CIR):
         variances = cir_variance(model, values[:-1], steps)
-    return {name: _Shocks((values[1:] - expected) / np.sqrt(variances), model.speed)}
-
-
-def _dilution(first: _Shocks, second: _Shocks, step: float) -> float:
-    """The correlation of two shocks whose drivers move as one."""
-    own = response(2 * first.speed, step) * response(2 * second.speed, step)
-    joint = response(first.speed + second.speed, step) / np.sqrt(own)
-    return float(joint) * first.diffusive * second.diffusive
+    weights = np.exp(-speed * ages) * np.sqrt(step / response(2 * speed, step))
+    if fit.history and fit.history.averaged:
+        window = min(fit.history.step, step)
+        inside = np.minimum(ages, window)
+        weights = response(speed, inside) * np.exp(-speed * (ages - inside)) / window
+        weights *= math.sqrt(step / surprise_variance(speed, window, step))
+    return {name: _Shocks((values[1:] - expected) / np.sqrt(variances), weights)}

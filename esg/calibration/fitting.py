@@ -11,6 +11,34 @@ Parameters = dict[str, float]
 Bounds = Mapping[str, tuple[float, float]]
 
 
+def maximise(
+    log_likelihood: Callable[..., float], bounds: Bounds, starts: Iterable[Sequence[float]]
+) -> tuple[Parameters, float]:
+    """The best parameters and their likelihood. Positive ones are searched by their logs."""
+    from scipy.optimize import minimize
+
+    low, high = np.array(list(bounds.values()), dtype=float).T
+
+    def searched(values: Floats) -> Floats:
+        return np.log(values, out=values.copy(), where=low > 0)
+
+    def named(point: Floats) -> Parameters:
+        return dict(zip(bounds, np.where(low > 0, np.exp(point), point).tolist(), strict=True))
+
+    fits = [
+        minimize(
+            lambda point: -log_likelihood(**named(point)),
+            searched(np.clip(start, low, high)),
+            method="Nelder-Mead",
+            bounds=list(zip(searched(low), searched(high), strict=True)),
+            options={"xatol": 1e-6, "fatol": 1e-8, "maxfev": 2000},
+        )
+        for start in starts
+    ]
+    best = min(fits, key=lambda fit: fit.fun)
+    return named(best.x), -float(best.fun)
+
+
 def likelihood_errors(
     log_likelihood: Callable[..., float], best: Parameters, free: Sequence[str]
 ) -> Parameters:
@@ -69,14 +97,19 @@ def least_squares(
         for start in points
     ]
     best = min(fits, key=lambda fit: fit.cost)
-    slopes = best.jac / np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
-    if np.linalg.svd(slopes, compute_uv=False)[-1] < 1e-5:
+    if not told_apart(best.jac):
         warn(
             f"the data do not tell {', '.join(free)} apart: other values fit as well. Give a "
             "wider range of terms, or a model with fewer parameters."
         )
     found = named(best.x)
     return {name: found[name] for name in (*bounds, *held)}
+
+
+def told_apart(slopes: Floats) -> bool:
+    """Whether each parameter, a column, moves the fit in a way that the others cannot."""
+    directions = slopes / np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
+    return bool(np.linalg.svd(directions, compute_uv=False)[-1] > 1e-5)
 
 
 def on_bounds(found: Mapping[str, float], bounds: Bounds, held: Iterable[str] = ()) -> list[str]:

@@ -28,6 +28,7 @@ class History:
     step: float
     usable: Flags
     latest: Floats  # the last observation, even if resampling left it out
+    averaged: bool = False  # over the step that ends at each date
 
     @property
     def before(self) -> Floats:
@@ -60,20 +61,19 @@ class History:
         if (typical := np.median(abs(self.values))) > 0.25:
             warn(f"the typical rate is {typical:.0%}. Check that it does not mean {typical:.2g}%.")
 
+    def check_no_gap(self, what: str) -> None:
+        if not self.usable.all():
+            raise InputError(f"{what} needs a series with no gap. Fill the gaps, or resample it.")
+
     def growth_rates(self) -> "History":
         """Of a price index: continuous, a year, and dated at the end of each step."""
         self.check_prices()
+        self.check_no_gap("inflation from a price index")
         rates = np.diff(np.log(self.values)) / self.step
-        usable = self.usable[1:] & self.usable[:-1]
-        rates[~self.usable] /= self._lengths()[~self.usable]
         dates = None if self.dates is None else self.dates[1:]
-        return replace(self, values=rates, dates=dates, usable=usable, latest=rates[-1])
-
-    def _lengths(self) -> Floats:
-        """Of each move, in steps."""
-        if self.dates is None:
-            return np.ones(len(self.usable))
-        return np.diff(self.dates).astype(float) / 365.25 / self.step
+        return replace(
+            self, values=rates, dates=dates, usable=self.usable[1:], latest=rates[-1], averaged=True
+        )
 
 
 def prepare(

@@ -7,7 +7,7 @@ import numpy as np
 
 from esg.arrays import Floats
 from esg.calibration import checks
-from esg.calibration.fitting import Parameters, likelihood_errors
+from esg.calibration.fitting import Parameters, likelihood_errors, maximise
 from esg.calibration.history import History
 from esg.calibration.result import Calibration, Comparison, Verdict
 from esg.errors import InputError, warn
@@ -37,11 +37,16 @@ def from_autoregression(constant: float, slope: float, deviation: float, step: f
     return {"speed": speed, "volatility": volatility, "level": constant / (1 - slope)}
 
 
+def by_regression(history: History) -> Parameters:
+    _, (constant, slope), variance = _autoregression(history)
+    return from_autoregression(constant, slope, math.sqrt(variance), history.step)
+
+
 def fit_gaussian(history: History, name: str) -> Calibration:
     """The regression is the exact maximum of the likelihood, given the first value."""
     count, step = history.steps, history.step
-    design, (constant, slope), variance = _autoregression(history)
-    found = from_autoregression(constant, slope, math.sqrt(variance), step)
+    design, (_, slope), variance = _autoregression(history)
+    found = by_regression(history)
     speed, volatility, level = found.values()
     if not -0.5 <= level <= 1:
         raise InputError(_NO_REVERSION.format(f"it trends towards a level of {level:.0%}"))
@@ -65,7 +70,7 @@ def fit_gaussian(history: History, name: str) -> Calibration:
         log_likelihood=-count / 2 * (math.log(2 * math.pi * variance) + 1),
         moments=_moments(history, speed, level, volatility**2 / (2 * speed)),
         tests=_tests(history, design, np.ones(count)),
-        notes=(_bias(history),),
+        notes=(bias(history),),
         history=history,
     )
 
@@ -105,28 +110,16 @@ def cir_variance(model: CIR, rates: Floats, steps: Floats | float) -> Floats:
 
 
 def fit_cir(history: History) -> Calibration:
-    from scipy.optimize import minimize
-
     history.refuse(history.values <= 0, "and CIR needs rates above zero. Use Vasicek.")
-    design, (constant, slope), variance = _autoregression(history)
-    gaussian = from_autoregression(constant, slope, math.sqrt(variance), history.step)
+    speed, design = by_regression(history)["speed"], _autoregression(history)[0]
     euler = cir_regression(history)
-    starts = [[gaussian["speed"], euler["volatility"], history.values.mean()], [*euler.values()]]
+    gaussian = [speed, euler["volatility"], history.values.mean()]
     log_likelihood = partial(cir_log_likelihood, history)
-    low, high = np.log([[1e-5, 1e-6, 1e-6], [FASTEST, 10, 10]])
-    fits = [
-        minimize(
-            lambda logs: -log_likelihood(*np.exp(logs)),
-            np.log(start).clip(low, high),
-            method="Nelder-Mead",
-            bounds=list(zip(low, high, strict=True)),
-            options={"xatol": 1e-6, "fatol": 1e-8, "maxfev": 2000},
-        )
-        for start in starts
-        if min(start) > 0
-    ]
-    best = min(fits, key=lambda fit: fit.fun)
-    found = dict(zip(euler, np.exp(best.x).tolist(), strict=True))
+    found, best = maximise(
+        log_likelihood,
+        {"speed": (1e-5, FASTEST), "volatility": (1e-6, 10), "level": (1e-6, 10)},
+        [start for start in (gaussian, [*euler.values()]) if min(start) > 0],
+    )
     speed, volatility, level = found.values()
     if speed < 1e-4 or not 1e-5 < level <= 1:
         trend = f"CIR's likelihood peaks at a speed of {speed:.2g} and a level of {level:.2%}"
@@ -139,10 +132,10 @@ def fit_cir(history: History) -> Calibration:
         model=model,
         parameters=parameters,
         standard_errors=likelihood_errors(log_likelihood, found, list(found)),
-        log_likelihood=-float(best.fun),
+        log_likelihood=best,
         moments=_moments(history, speed, level, level * volatility**2 / (2 * speed)),
         tests=_tests(history, design, np.sqrt(cir_variance(model, history.before, history.step))),
-        notes=(f"Exact likelihood, from the regression's {regression}.", _bias(history)),
+        notes=(f"Exact likelihood, from the regression's {regression}.", bias(history)),
         history=history,
     )
 
@@ -174,16 +167,21 @@ def _moments(
 
 
 def _tests(history: History, design: Floats, deviations: Floats) -> dict[str, Verdict]:
+    weighted = history.after / deviations, design / deviations[:, None]
+    return reversion_test(history) | checks.regression_tests(*weighted)
+
+
+def reversion_test(history: History) -> dict[str, Verdict]:
     tests = checks.unit_root(history.values)
     if not tests["ADF"].rejected:
         warn(
             f"mean reversion is not established (ADF p-value {tests['ADF'].p_value:.2f}): the "
             "speed may be 0, and the level is uncertain."
         )
-    return tests | checks.regression_tests(history.after / deviations, design / deviations[:, None])
+    return tests
 
 
-def _bias(history: History) -> str:
+def bias(history: History) -> str:
     years = history.steps * history.step
     return (
         f"A speed estimated on {years:.3g} years is too high by about {4 / years:.2g} on "

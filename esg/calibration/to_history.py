@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from esg.calibration.arma import fit_arma
 from esg.calibration.history import Frequency, History, prepare
+from esg.calibration.price_index import fit_averages
 from esg.calibration.result import Calibration
 from esg.calibration.returns import fit_prices
 from esg.calibration.reversion import fit_cir, fit_gaussian
@@ -89,6 +90,8 @@ def _fit_rates(history: History, model: str, maturities: ArrayLike | None) -> Ca
         return fit_curves(history, maturities)
     if model == "arma":
         return fit_arma(history)
+    if history.averaged:
+        return fit_averages(history)
     return fit_cir(history) if model == "cir" else fit_gaussian(history, model)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from esg.arrays import Floats
 from esg.calibration import checks
-from esg.calibration.fitting import Parameters, least_squares, on_bounds
+from esg.calibration.fitting import Parameters, least_squares, on_bounds, told_apart
 from esg.calibration.history import History, numbers
 from esg.calibration.result import Calibration, Comparison
 from esg.errors import InputError, warn
@@ -62,11 +62,11 @@ def fit_curves(history: History, maturities: ArrayLike | None) -> Calibration:
 
     found = slower_first(least_squares(errors, BOUNDS, starts(size**0.5), {}), {})
     stopped = on_bounds(found, BOUNDS)
-    free = [name for name in found if name not in stopped]
-    # Each date's pull on the estimate gives errors that hold for fat tails too.
-    slopes = [errors(found | {n: found[n] + 1e-7}) - errors(found) for n in free]
-    squares = np.einsum("ti,tj->tij", moves, moves).reshape(len(moves), -1) / (step * size)
-    pulls = squares @ np.linalg.pinv(np.reshape(slopes, (len(free), sample.size)) / 1e-7)
+    slopes = {
+        name: (errors(found | {name: value + 1e-7}) - errors(found)) * (size * step / 1e-7)
+        for name, value in found.items()
+        if name not in stopped
+    }
     fitted = _covariance(found, terms, step)
     moments = {
         f"volatility of the {term:g}-year rate": Comparison(observed**0.5, model**0.5)
@@ -89,9 +89,7 @@ def fit_curves(history: History, maturities: ArrayLike | None) -> Calibration:
         name="g2",
         model=G2(**found),
         parameters=found,
-        standard_errors=dict(
-            zip(free, (pulls.std(axis=0) / np.sqrt(len(moves))).tolist(), strict=True)
-        ),
+        standard_errors=_standard_errors(moves, slopes),
         moments=moments,
         tests=checks.regression_tests(moves.mean(axis=1), np.ones((len(moves), 1))),
         notes=(
@@ -100,6 +98,16 @@ def fit_curves(history: History, maturities: ArrayLike | None) -> Calibration:
         ),
         history=replace(history, values=factors, latest=factors[-1]),
     )
+
+
+def _standard_errors(moves: Floats, slopes: Mapping[str, Floats]) -> Parameters:
+    """From each date's pull on the estimate, so that they hold for fat tails too."""
+    matrix = np.array(list(slopes.values()))
+    if not slopes or not told_apart(matrix.T):
+        return {}
+    squares = np.einsum("ti,tj->tij", moves, moves).reshape(len(moves), -1)
+    errors = (squares @ np.linalg.pinv(matrix)).std(axis=0) / np.sqrt(len(moves))
+    return dict(zip(slopes, errors.tolist(), strict=True))
 
 
 def _loadings(found: Parameters, terms: Floats) -> Floats:

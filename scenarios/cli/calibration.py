@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from scenarios.cli import console, tables
 from scenarios.cli.console import AsJson
+from scenarios.cli.curves import Kind
 
 if TYPE_CHECKING:
     from scenarios.readers import TableOptions
@@ -36,12 +37,6 @@ class Frequency(StrEnum):
     MONTHLY = "monthly"
     QUARTERLY = "quarterly"
     YEARLY = "yearly"
-
-
-class Kind(StrEnum):
-    QUOTES = "quotes"
-    PAR = "par"
-    ZERO = "zero"
 
 
 # The settings that each target takes, beside the model, the column and the reader's.

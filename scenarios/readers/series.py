@@ -51,7 +51,11 @@ def parse_dated(grid: Grid, header: Header, columns: list[Column]) -> Table:
         table = parse_table(grid, header, [replace(date, kind="text"), *others])
         periods = [named_period(text) for text in table["date"]]
         unread = np.array([period is None for period in periods]) & ~table.blank("date")
-        table.refuse(unread, "date", "is not a period like the others, such as 2022 or 2022-Q4.")
+        table.refuse(
+            unread,
+            "date",
+            "is not a period, such as 2022 or 2022-Q4. Correct it, or remove the row.",
+        )
         ends = [period and month_end(period[0] + period[1]) for period in periods]
         table.values["date"] = np.array(ends, dtype="datetime64[D]")
         grid.notes.facts.append("each period is dated on its last day")
@@ -60,14 +64,14 @@ def parse_dated(grid: Grid, header: Header, columns: list[Column]) -> Table:
 
 
 def term_columns(grid: Grid, header: Header) -> dict[int, float]:
-    """The years that head each spare column, as 3M, 10 ans, zero 5Y or plain 5 do."""
+    """The years that head each spare column with data, as 3M, 10 ans, zero 5Y or plain 5 do."""
     terms: dict[int, float] = {}
     for at in header.unused():
         found = _TERM.fullmatch(header.texts[at][:50].strip())
         label = found[1] if found else ""
         bare = re.fullmatch(r"\d{1,3}(?:[.,]\d+)?", label)
         years = float(label.replace(",", ".")) if bare else tenor_years(label)
-        if not years:
+        if not years or not any(grid.cells[header.row + 1 :, at]):
             continue
         if years in terms.values() or years > 150:
             grid.notes.problems.add(
@@ -76,6 +80,11 @@ def term_columns(grid: Grid, header: Header) -> dict[int, float]:
             )
         terms[at] = years
     grid.notes.check()
+    if len(terms) >= 3 and max(terms.values()) >= 24 and not any(t % 3 for t in terms.values()):
+        grid.notes.warnings.add(
+            f"{grid.place(header.row)}: the terms were read as years. If they are months, write "
+            "them as 3M."
+        )
     if terms:
         grid.notes.facts.append(f"terms in years: {', '.join(f'{t:.4g}' for t in terms.values())}")
     return terms

@@ -22,9 +22,7 @@ _EXPIRY = Column(
     fallbacks=names("échéance, maturity, maturité, term, option"),
 )
 _TENOR = Column("tenor", "term", names("swap tenor, swap term, swap, durée du swap, durée"))
-_STRIKE = Column(
-    "strike", "rate", names("moneyness, prix d'exercice, taux d'exercice"), required=False
-)
+_STRIKE = Column("strike", "rate", names("prix d'exercice, taux d'exercice"), required=False)
 _VOLATILITY = Column(
     "volatility",
     "rate",
@@ -73,7 +71,7 @@ def read_options(
     path: Path | str, options: TableOptions | None = None, *, column: str | None = None
 ) -> VolatilityTable:
     """One quote a row. A strike is a share of today's price."""
-    columns = [_EXPIRY, replace(_STRIKE, kind="number"), _VOLATILITY]
+    columns = [_EXPIRY, replace(_STRIKE, kind="number", fallbacks=("moneyness",)), _VOLATILITY]
     table = open_table(path, columns, choosing(options, "volatility", column))
     if "strike" in table and PERCENT & set(words(table.cells("strike").header)):
         # Excel holds 0.9 for 90 %, whatever the header says.

@@ -180,8 +180,7 @@ class Models:
             f"{name} {estimates[name]:.4g}, standard error {error:.2g}"
             for name, error in fit.standard_errors.items()
         ]
-        if rejected := [name for name, test in fit.tests.items() if test.rejected]:
-            lines.append(f"Tests that reject their null at 5%: {', '.join(rejected)}.")
+        lines += [f"{name}: {test.verdict}" for name, test in fit.tests.items() if test.rejected]
         if fit.instruments:
             name, worst = max(fit.instruments.items(), key=lambda item: abs(item[1].error))
             lines.append(

@@ -290,6 +290,10 @@ def test_swaption_layouts(text):
 
 def test_other_files():
     assert read_curve_history("curves.csv").maturities.tolist() == [0.5, 2, 5, 10]
+    Path("f.csv").write_text("date,3,12,24,120\n2020-01-31,1%,2%,,3%\n")
+    curves = read_curve_history("f.csv")
+    assert curves.values.tolist() == [[0.01, 0.02, 0.03]]
+    assert "If they are months" in curves.reading.warnings[0]
     Path("f.csv").write_text("maturité;strike (%);vol (%)\n1;90;21,5\n", encoding="utf-8")
     quotes = {name: each.item() for name, each in read_options("f.csv").quotes.items()}
     assert quotes == {"expiries": 1, "strikes": 0.9, "volatilities": 0.215}

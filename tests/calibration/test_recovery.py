@@ -104,6 +104,30 @@ def test_two_factors_from_curves():
     assert (fits[0].model.speed, fits[0].model.second_speed) == pytest.approx((0.05, 0.6), rel=0.01)
 
 
+def test_each_of_two_factors_keeps_its_own_correlation():
+    truth = {("rates", "equity"): 0.4, ("rates2", "equity"): -0.3}
+    economy = esg.Economy(
+        curve=esg.Curve.flat(0.03),
+        rates=histories.TWISTING,
+        indices={"equity": histories.STOCK},
+        correlation=truth,
+    )
+    paths, maturities = simulate(economy), [1, 5, 20]
+    curves = monthly(histories.curves(economy, paths, maturities)[0])
+    fits = {
+        "rates": calibrate(curves, model="g2", maturities=maturities),
+        "equity": calibrate(monthly(paths["equity"][:, 0]), model="black-scholes"),
+    }
+    assert calibrate_correlation(fits).model == pytest.approx(truth, abs=4 * 0.9 / 600**0.5)
+
+
+def test_parallel_curves_do_not_settle_two_factors():
+    parallel = np.repeat(RATES[:, None], 4, axis=1)
+    with pytest.warns(esg.InputWarning, match="do not tell"):
+        fit = calibrate(parallel, model="g2", step=1 / 12, maturities=[1, 2, 5, 10])
+    assert not fit.standard_errors
+
+
 @pytest.mark.parametrize("stock", [histories.STOCK, histories.JUMPY])
 def test_correlations_on_common_dates(stock):
     paths = simulate(replace(histories.ECONOMY, indices={"equity": stock})).isel(scenario=0)
@@ -157,13 +181,18 @@ def test_a_gap_is_not_taken_for_a_jump():
         calibrate(pd.concat([prices[:400:12], prices[400:]]), model="black-scholes")
 
 
-def test_inflation_from_a_price_index():
-    rates = PATHS["inflation"].values[1:, 0]
-    index = monthly(100 * np.exp(np.cumsum([0, *rates]) / 12))
-    fit = calibrate(index, model="inflation", price_index=True)
-    assert fit.parameters == pytest.approx(
-        calibrate(rates, model="inflation", step=1 / 12).parameters
-    )
+@pytest.mark.parametrize("resample", [None, "yearly"])
+def test_inflation_from_a_price_index(resample):
+    fits, links = [], []
+    for index, rates in zip(PATHS["price_index"].T[:30], PATHS["short_rate"].T, strict=False):
+        fit = calibrate(monthly(index), model="inflation", price_index=True, resample=resample)
+        both = {"rates": calibrate(monthly(rates), model="vasicek"), "inflation": fit}
+        fits.append(fit)
+        links.append(calibrate_correlation(both).model["rates", "inflation"])
+    assert_mean([fit.model.volatility for fit in fits], 0.015)
+    assert_mean([fit.model.speed for fit in fits], 0.8 + 4 / 50)
+    assert_mean(links, 0.4)
+    assert_honest_errors(fits, ["speed", "volatility", "level"])
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)
