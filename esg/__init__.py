@@ -1,6 +1,13 @@
 """The economic scenario generator: curves, rate, index and inflation models, and their paths."""
 
-from esg.curves.curve import Curve
+from esg.calibration import (
+    calibrate,
+    calibrate_correlation,
+    calibrate_to_curve,
+    calibrate_to_options,
+    calibrate_to_swaptions,
+)
+from esg.curves import Curve, CurveFitter, NelsonSiegel, SmithWilson
 from esg.economy import Economy
 from esg.errors import InputError, InputWarning
 from esg.models.cir import CIR
@@ -16,12 +23,20 @@ __all__ = [
     "G2",
     "BlackScholes",
     "Curve",
+    "CurveFitter",
     "Economy",
     "Inflation",
     "InputError",
     "InputWarning",
     "Merton",
+    "NelsonSiegel",
     "ScenarioSet",
+    "SmithWilson",
     "Vasicek",
+    "calibrate",
+    "calibrate_correlation",
+    "calibrate_to_curve",
+    "calibrate_to_options",
+    "calibrate_to_swaptions",
     "validate",
 ]

@@ -42,6 +42,20 @@ def warn(message: str) -> None:
     warnings.warn(_places.get() + message, InputWarning, stacklevel=3)
 
 
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Gather input warnings in a list when the block ends, and let any others through."""
+    noted: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield noted
+    for each in caught:
+        if not issubclass(each.category, InputWarning):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+        elif str(each.message) not in noted:
+            noted.append(str(each.message))
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The way out of an unknown name: the nearest known one, or else all of them."""
     names = {choice.casefold(): choice for choice in known}

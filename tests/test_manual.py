@@ -5,6 +5,7 @@ import importlib
 import re
 from dataclasses import fields
 from pathlib import Path
+from pkgutil import iter_modules
 
 import pytest
 from pydantic import BaseModel
@@ -12,9 +13,8 @@ from typer.main import get_command
 
 import esg
 from esg.models import INDEX_MODELS, RATE_MODELS
+from scenarios import study as study_package
 from scenarios.cli import app
-from scenarios.readers import TableOptions
-from scenarios.study import schema
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -45,23 +45,30 @@ def test_the_readme_shows_what_the_demo_prints(stochalm, tmp_path):
         assert line in printed
 
 
-def test_every_study_key_is_documented():
-    sections = [
-        s for s in vars(schema).values() if isinstance(s, type) and issubclass(s, BaseModel)
+def study_keys():
+    modules = [
+        importlib.import_module(f"scenarios.study.{m.name}")
+        for m in iter_modules(study_package.__path__)
     ]
+    classes = [
+        each for module in modules for each in vars(module).values() if isinstance(each, type)
+    ]
+    keys = {key for each in classes if issubclass(each, BaseModel) for key in each.model_fields}
     models = [*RATE_MODELS.values(), *INDEX_MODELS.values(), esg.Inflation]
-    keys = {key for section in sections for key in section.model_fields}
-    keys |= {field.name for model in models for field in fields(model)}
-    for key in keys:
-        page = "docs/input-files.md" if key in TableOptions.model_fields else "docs/study.md"
-        assert re.search(rf"[`\[.]{key}[`\]. ]", text(page)), key
+    return keys | {field.name for model in models for field in fields(model)}
+
+
+def test_every_study_key_is_documented():
+    manual = "\n".join(map(text, PAGES))
+    assert not [key for key in study_keys() if not re.search(rf"[`\[.]{key}[`\]. ]", manual)]
 
 
 def test_every_command_and_option_is_documented():
+    manual = "\n".join(map(text, PAGES))
     for name, command in get_command(app).commands.items():
+        assert f"stochalm {name}" in text("docs/commands.md")
         options = [flag for each in command.params for flag in each.opts if flag.startswith("--")]
-        for word in (f"stochalm {name}", *options):
-            assert word in text("docs/commands.md")
+        assert not [flag for flag in options if flag not in manual]
 
 
 def test_links_lead_somewhere():

@@ -13,7 +13,6 @@ Messages are written for a study file, as decimal = ",". `reading` respells them
 
 import inspect
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -93,20 +92,13 @@ def reading() -> Iterator[list[str]]:
 
     Warnings from `warn` join the list when the block ends.
     """
-    from esg.errors import InputError, InputWarning
+    from esg.errors import InputError, noting_warnings
 
-    messages: list[str] = []
-    with console.refusing_bad_input(), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    with console.refusing_bad_input(), noting_warnings() as messages:
         try:
             yield messages
         except InputError as error:
             raise InputError(*map(as_flags, error.problems)) from None
-    for one in caught:
-        if issubclass(one.category, InputWarning):
-            messages.append(str(one.message))
-        else:
-            warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
     messages[:] = dict.fromkeys(map(as_flags, messages))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import esg
 from esg.calibration.fitting import check_names
-from esg.errors import InputError
+from esg.errors import InputError, noting_warnings
 from esg.models import INDEX_MODELS, RATE_MODELS
 from scenarios.readers import Reading, TableOptions
 from scenarios.report.calibration import economy_block, model_block, summarise_fit
@@ -17,7 +17,6 @@ from scenarios.study import fits, schema
 from scenarios.study.curve import CurveFile, build_curve
 from scenarios.study.document import Document
 from scenarios.study.economy import assemble
-from scenarios.study.loading import _noting_warnings
 from scenarios.study.models import Models
 
 
@@ -36,7 +35,7 @@ def open_setting(study: Path | None, to: str) -> Setting | None:
     if study is None:
         return None
     curve = economy = None
-    with _noting_warnings() as warnings:
+    with noting_warnings() as warnings:
         document = Document(study)
         today: date = document.read((), schema.Heading).valuation_date
         models = Models(document, today)

@@ -1,8 +1,5 @@
 """A whole study, read and checked."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -13,7 +10,7 @@ from pydantic import ValidationError
 import esg
 from alm.projection.projector import Projector
 from alm.risk.measures import check_level
-from esg.errors import InputWarning, about, warn
+from esg.errors import about, noting_warnings, warn
 from scenarios.readers import Reading
 from scenarios.study import schema
 from scenarios.study.company import build_company
@@ -52,7 +49,7 @@ def load_study(
     `company` says whether to read the assets and liabilities; None does if there are any.
     `scenarios` and `seed` override the study's.
     """
-    with _noting_warnings() as noted:
+    with noting_warnings() as noted:
         document, found = Document(path), dict[str, Any]()
         path = document.path
         with document.checking():
@@ -131,17 +128,3 @@ def _warn_of_units(projector: Projector) -> None:
 def _relative(file: Path, study: Path) -> str:
     inside = file.is_relative_to(study.parent)
     return (file.relative_to(study.parent) if inside else file).as_posix()
-
-
-@contextmanager
-def _noting_warnings() -> Iterator[list[str]]:
-    """Gather input warnings, which belong to the result, and let any others through."""
-    noted: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        yield noted
-    for each in caught:
-        if not issubclass(each.category, InputWarning):
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-        elif str(each.message) not in noted:
-            noted.append(str(each.message))
