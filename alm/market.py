@@ -12,7 +12,7 @@ from esg.errors import InputError
 from esg.generator import Block, Generator
 from esg.models.inflation import Inflation
 from esg.sampling.compiler import kernel
-from esg.sampling.maths import exp
+from esg.sampling.maths import exponentiate
 from esg.sampling.streams import Streams
 from esg.scenario_set import Replay, ScenarioSet
 
@@ -124,6 +124,7 @@ def _modelled(economy: Source) -> tuple[Economy, Inflation]:
 def _price(
     intercepts: Floats, slopes: Floats, factors: Floats, terms: Integers, out: Floats
 ) -> None:
+    scratch = np.empty(out.shape[2])
     for year in range(len(out)):
         for term in range(terms[year] + 1):
             row, intercept = out[year, term], intercepts[year, term]
@@ -134,5 +135,4 @@ def _price(
                 if slope != 0.0:
                     for lane in range(len(row)):
                         row[lane] -= slope * state[lane]
-            for lane in range(len(row)):
-                row[lane] = exp(row[lane])
+            exponentiate(row, scratch)

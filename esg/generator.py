@@ -12,7 +12,7 @@ from esg.models.indices import BlackScholes
 from esg.models.inflation import Inflation
 from esg.models.noise import Noise, correlate, step_covariance, step_loadings
 from esg.sampling.compiler import kernel
-from esg.sampling.maths import exp
+from esg.sampling.maths import exponentiate
 from esg.sampling.streams import LARGEST_SEED, Streams, draw_normals
 from esg.term_structure import TermStructure
 
@@ -159,9 +159,9 @@ def _add_factors(shift: Floats, factors: Floats, out: Floats) -> None:
 @kernel
 def _exponential(certain: Floats, random: Floats, sign: float, out: Floats) -> None:
     """exp(sign * (certain + random)), where `out` may be `random` itself."""
+    scratch = np.empty(out.shape[1])
     for time in range(len(out)):
         row, offset = out[time], certain[time]
         for lane in range(len(row)):
             row[lane] = sign * (offset + random[time, lane])
-        for lane in range(len(row)):
-            row[lane] = exp(row[lane])
+        exponentiate(row, scratch)

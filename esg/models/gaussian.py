@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,16 +32,20 @@ class GaussianFactor:
     def evolve(self, noise: Floats, step: float, path: Floats, integral: Floats) -> None:
         """Step x and its integral exactly, given the driver's two noises (see `Noise`)."""
         path[0], integral[0] = self.start, 0.0
-        weight = float(response(self.speed, step))
-        coefficients = (
-            float(self.speed),
-            float(self.volatility),
-            math.exp(-self.speed * step),
-            weight,
-            self.drift * weight,
-            self.drift * float(accumulated_response(self.speed, step)),
-        )
-        _evolve(coefficients, noise[0], noise[1], path, integral)
+        _evolve(_coefficients(self, step), noise[0], noise[1], path, integral)
+
+
+@lru_cache(maxsize=64)
+def _coefficients(factor: GaussianFactor, step: float) -> tuple[float, ...]:
+    weight = float(response(factor.speed, step))
+    return (
+        float(factor.speed),
+        float(factor.volatility),
+        math.exp(-factor.speed * step),
+        weight,
+        factor.drift * weight,
+        factor.drift * float(accumulated_response(factor.speed, step)),
+    )
 
 
 def check_factor(prefix: str, speed: float, volatility: float, price_of_risk: float) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from esg.arrays import Floats, Words
 from esg.errors import check_number, check_rate
 from esg.sampling.compiler import kernel
-from esg.sampling.maths import exp
+from esg.sampling.maths import exponentiate
 from esg.sampling.streams import Streams, draw_normals, draw_uniforms
 
 
@@ -151,7 +151,7 @@ def _compound(
     out: Floats,
 ) -> None:
     """A constant rate passes an `integral` with no rows."""
-    shock = np.zeros(out.shape[1])
+    shock, scratch = np.zeros(out.shape[1]), np.empty(out.shape[1])
     out[0] = 1.0
     for step in range(len(out) - 1):
         row, drift = out[step + 1], trend[step + 1]
@@ -164,5 +164,4 @@ def _compound(
         if len(integral):
             for lane in range(len(row)):
                 row[lane] += integral[step + 1, lane]
-        for lane in range(len(row)):
-            row[lane] = exp(row[lane])
+        exponentiate(row, scratch)

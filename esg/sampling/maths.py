@@ -8,6 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from esg.arrays import Floats
 from esg.sampling.compiler import inline
 
 # Adding 1.5 * 2**52 rounds to a whole number, which then sits in the low bits.
@@ -89,26 +90,54 @@ def polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @inline
-def exp(x: float) -> float:
-    """e**x. It overflows to infinity and keeps NaN as NumPy does; below 3.2e-308 it is zero."""
+def _split_exp(x: float) -> tuple[float, float]:
+    """x less a multiple of ln 2, and half that power of two, since 2**1024 is not a float."""
     x = 710.0 if x > 710.0 else x
     x = -708.5 if x < -708.5 else x
     rounded = fma(x, 1 / LOG_TWO, ROUNDER)
     twos = rounded - ROUNDER
     rest = fma(twos, -LOG_TWO_REMAINDER, fma(twos, -LOG_TWO, x))
-    excess = fma(rest * rest, polynomial(EXP_SERIES, rest), rest)
-    # Twice the mantissa and half the power, since 2**1024 is not a float.
-    return fma(excess, 2.0, 2.0) * from_bits((to_bits(rounded) << np.uint64(52)) + HALF_BITS)
+    return rest, from_bits((to_bits(rounded) << np.uint64(52)) + HALF_BITS)
+
+
+@inline
+def _join_exp(rest: float, half_power: float) -> float:
+    return fma(fma(rest * rest, polynomial(EXP_SERIES, rest), rest), 2.0, 2.0) * half_power
+
+
+@inline
+def exp(x: float) -> float:
+    """e**x. It overflows to infinity and keeps NaN as NumPy does; below 3.2e-308 it is zero."""
+    return _join_exp(*_split_exp(x))
+
+
+@inline
+def exponentiate(row: Floats, scratch: Floats) -> None:
+    """`exp` in place. Two short loops keep more operations in flight than a single long one."""
+    for lane in range(len(row)):
+        row[lane], scratch[lane] = _split_exp(row[lane])
+    for lane in range(len(row)):
+        row[lane] = _join_exp(row[lane], scratch[lane])
+
+
+@inline
+def split_log(x: float) -> tuple[float, float]:
+    """The power of two in x, and (m - 1) / (m + 1) for the rest m, which is near 1."""
+    bits = to_bits(x) + (ONE_BITS - ROOT_HALF_BITS)
+    twos = from_bits((bits >> np.uint64(52)) | to_bits(2.0**52)) - (2.0**52 + 1023)
+    mantissa = from_bits((bits & np.uint64(2**52 - 1)) + ROOT_HALF_BITS)
+    return twos, (mantissa - 1.0) / (mantissa + 1.0)
+
+
+@inline
+def join_log(twos: float, ratio: float) -> float:
+    return fma(twos, LOG_TWO, ratio * polynomial(LOG_SERIES, ratio * ratio))
 
 
 @inline
 def log(x: float) -> float:
     """Natural logarithm of a finite x >= 2.3e-308. Callers keep within that range."""
-    bits = to_bits(x) + (ONE_BITS - ROOT_HALF_BITS)
-    twos = from_bits((bits >> np.uint64(52)) | to_bits(2.0**52)) - (2.0**52 + 1023)
-    mantissa = from_bits((bits & np.uint64(2**52 - 1)) + ROOT_HALF_BITS)
-    ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    return fma(twos, LOG_TWO, ratio * polynomial(LOG_SERIES, ratio * ratio))
+    return join_log(*split_log(x))
 
 
 @inline

@@ -12,7 +12,7 @@ import numpy as np
 
 from esg.arrays import Floats, Words
 from esg.sampling.compiler import inline, kernel
-from esg.sampling.maths import flip_sign, fma, from_bits, log, sine, to_bits, unit_interval
+from esg.sampling.maths import flip_sign, fma, join_log, log, sine, split_log, unit_interval
 
 LARGEST_SEED = 2**63 - 1
 
@@ -72,9 +72,13 @@ def next_uniform(stream: Words, lane: int) -> float:
 
 
 @inline
-def _directions(word: np.uint64) -> tuple[float, float]:
+def _sine_of(word: np.uint64) -> float:
+    return sine((unit_interval(word) - 0.5) * (math.pi / 2))
+
+
+@inline
+def _directions(sin: float, word: np.uint64) -> tuple[float, float]:
     """A uniform point on the circle of radius root 2: an angle in one quadrant, and two signs."""
-    sin = sine((unit_interval(word) - 0.5) * (math.pi / 2))
     cos = math.sqrt(fma(-sin, sin, 1.0))
     return flip_sign(cos - sin, word), flip_sign(cos + sin, word >> np.uint64(1))
 
@@ -83,7 +87,8 @@ def _directions(word: np.uint64) -> tuple[float, float]:
 def next_normal(stream: Words, lane: int) -> float:
     """A single normal, at twice the cost of one from `draw_normals`."""
     radius = math.sqrt(-log(next_uniform(stream, lane)))
-    return radius * _directions(next_word(stream, lane))[0]
+    word = next_word(stream, lane)
+    return radius * _directions(_sine_of(word), word)[0]
 
 
 @kernel
@@ -96,15 +101,18 @@ def draw_uniforms(stream: Words, out: Floats) -> None:
 @kernel
 def draw_normals(stream: Words, out: Floats) -> None:
     """Fill an even number of rows with standard normals, two rows at a time (Box-Muller)."""
+    lanes = out.shape[1]
+    radii, scratch, words = np.empty(lanes), np.empty(lanes), np.empty(lanes, dtype=np.uint64)
     for row in range(0, len(out) - 1, 2):
-        one, other = out[row], out[row + 1]
-        # Three short loops keep more operations in flight than a single long one.
-        for lane in range(len(one)):
-            one[lane] = next_uniform(stream, lane)
-            other[lane] = from_bits(next_word(stream, lane))
-        for lane in range(len(one)):
-            one[lane] = log(one[lane])
-        for lane in range(len(one)):
-            radius = math.sqrt(-one[lane])
-            x, y = _directions(to_bits(other[lane]))
-            one[lane], other[lane] = radius * x, radius * y
+        # Short loops keep more operations in flight than a single long one.
+        for lane in range(lanes):
+            uniform = next_uniform(stream, lane)
+            words[lane] = next_word(stream, lane)
+            scratch[lane], radii[lane] = split_log(uniform)
+        for lane in range(lanes):
+            radii[lane] = join_log(scratch[lane], radii[lane])
+        for lane in range(lanes):
+            scratch[lane], radii[lane] = _sine_of(words[lane]), math.sqrt(-radii[lane])
+        for lane in range(lanes):
+            x, y = _directions(scratch[lane], words[lane])
+            out[row, lane], out[row + 1, lane] = radii[lane] * x, radii[lane] * y

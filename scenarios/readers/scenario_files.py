@@ -53,9 +53,10 @@ def read_scenarios(
 def _settle_incomes(paths: xr.Dataset, given: Mapping[str, float | None]) -> None:
     for name in sorted(given.keys() - paths.keys()):
         raise InputError(f"it has no index '{name}'. {suggest(name, map(str, paths))}")
-    for name, path in paths.data_vars.items():
-        stated, wanted = path.attrs.get("income_yield"), given.get(str(name))
-        if None not in (stated, wanted) and abs(stated - wanted) > 1e-9:
+    for name in map(str, paths):
+        path = paths[name]
+        stated, wanted = path.attrs.get("income_yield"), given.get(name)
+        if stated is not None and wanted is not None and abs(stated - wanted) > 1e-9:
             raise InputError(f"it gives {name} an income yield of {stated:g}, not {wanted:g}.")
         if stated is None and (name in given or name in USUAL_INDICES):
             if wanted is None:
