@@ -95,6 +95,7 @@ def calibrate(
     from esg.errors import InputError
     from scenarios.report.calibration import calibration_report
     from scenarios.running import calibration
+    from scenarios.study.document import names_study
 
     settings: dict[str, Any] = {
         "resample": resample and resample.value,
@@ -108,7 +109,7 @@ def calibrate(
         "kind": kind and kind.value,
     }
     settings = {key: value for key, value in settings.items() if value is not None}
-    if file.suffix.casefold() == ".toml":
+    if names_study(file):
         with console.refusing_bad_input():
             if model or column or settings or to != Target.HISTORY or table != type(table)():
                 raise InputError(f"{file.name} is a study, which says what to fit. Give no option.")
@@ -127,7 +128,10 @@ def calibrate(
             summary = calibration.calibrate_file(
                 file, table, setting, to=to.value, model=model.value, column=column, **settings
             )
-        summary["warnings"] = [*map(tables.as_flags, summary["warnings"]), *warnings]
+        messages = [*map(tables.as_flags, summary["warnings"]), *warnings]
+        summary["warnings"] = list(dict.fromkeys(messages))
+        for read in summary["files"].values():
+            read["facts"] = [tables.as_flags(fact) for fact in read["facts"]]
     console.show(summary, calibration_report, as_json)
     console.show_warnings(summary["warnings"])
 

@@ -86,8 +86,14 @@ def curve(
     from scenarios.readers import CurveTable
     from scenarios.report.curves import curve_report, summarise_curve
     from scenarios.study.curve import CurveFile, fit_source, kind_of, points_of, read_source
+    from scenarios.study.document import names_study
 
     with tables.reading() as warnings:
+        if names_study(file):
+            raise InputError(
+                f"{file.name} is a study. Name a table of rates, or see the study's curve with "
+                "`stochalm check`."
+            )
         if years is not None:
             check_whole("--years", years, 1, LONGEST)
         if compare and ufr is not None and not (method or extrapolation):

@@ -38,7 +38,10 @@ _RATES: dict[CurveKind, tuple[str, ...]] = {
         "zero rate, zero rates, zero, zero coupon, zero coupon rate, zero coupon yield, spot, "
         "spot rate, spot rates, zc, tzc, taux zc, taux zéro, taux zéro coupon, taux spot"
     ),
-    "par": names("par rate, par rates, par, par yield, taux au pair, taux pair"),
+    "par": names(
+        "par rate, par rates, par, par yield, taux au pair, taux pair, swap, swap rate, "
+        "swap rates, taux swap"
+    ),
     "quotes": names("taux moyen pondéré, tmp, weighted average rate, quote, quoted rate"),
 }
 _ANY_RATE = names(

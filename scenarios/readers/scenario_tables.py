@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from scenarios.readers.grid import read_grid
-from scenarios.readers.headers import Column, find_header
+from scenarios.readers.grid import Grid, read_grid
+from scenarios.readers.headers import Column, Header, find_header
 from scenarios.readers.options import TableOptions
-from scenarios.readers.reading import Floats, Indices, Reading, counted
+from scenarios.readers.reading import Floats, Indices, Reading, counted, few, quoted
 from scenarios.readers.table import Table, parse_table
 from scenarios.readers.words import key, names, plain
 
@@ -63,8 +63,10 @@ def read_scenario_table(
     ]
     columns = [*_AXES, *_PATHS, *_SETTINGS, *prices, *terms.values()]
     columns += [Column(name + INCOME, "number") for name in stating]
-    table = parse_table(grid, find_header(grid, columns), columns)
+    header = find_header(grid, columns)
+    table = parse_table(grid, header, columns)
     grid.notes.check()
+    _warn_of_unread(grid, header)
 
     scenarios, times, rows = _arrange(table)
     paths = xr.Dataset(coords={"time": times, "scenario": scenarios})
@@ -84,6 +86,17 @@ def read_scenario_table(
     )
     grid.notes.facts.append(f"{counted(len(scenarios), 'scenario')} of {len(times)} dates")
     return paths, table.reading
+
+
+def _warn_of_unread(grid: Grid, header: Header) -> None:
+    """A verdict or a run would otherwise seem to cover the whole file."""
+    read = {at for positions in header.found.values() for at in positions}
+    if unread := [text for at, text in enumerate(header.texts) if text and at not in read]:
+        grid.notes.warnings.add(
+            f"{grid.name}: not read: {few(map(quoted, unread))}. To use one, add "
+            f'columns = {{ NAME = "{unread[0]}" }}, where NAME is such as equity, deflator or '
+            "zero_rate_10."
+        )
 
 
 def _zero_rates(headers: list[str]) -> dict[float, Column]:

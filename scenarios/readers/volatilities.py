@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from esg.errors import InputError
 from scenarios.readers.dates import tenor_years
 from scenarios.readers.grid import Grid, read_grid
 from scenarios.readers.headers import Column, Header, find_header
@@ -58,7 +59,7 @@ def read_swaptions(
             return _read_grid(grid, corner, tenors)
     points = _says_basis_points(grid, header, header.found.get("volatility", []))
     columns[-1] = replace(columns[-1], kind="number" if points else "rate")
-    table = parse_table(grid, header, columns)
+    table = _parse_swaptions(grid, header, columns)
     quotes = {
         "expiries": _years(table, "expiry"),
         "tenors": _years(table, "tenor"),
@@ -80,6 +81,17 @@ def read_options(
     return VolatilityTable(quotes=quotes | _strikes(table), reading=table.reading)
 
 
+def _parse_swaptions(grid: Grid, header: Header, columns: list[Column]) -> Table:
+    """Swaptions have a third unit, which a refusal about units must offer."""
+    try:
+        table = parse_table(grid, header, columns)
+        grid.notes.check()
+    except InputError as error:
+        offer = ' For basis points, write "bp" in the header or in a title above it.'
+        raise InputError(*(why + offer * ("rate_unit" in why) for why in error.problems)) from None
+    return table
+
+
 def _open_corner(grid: Grid) -> Header | None:
     """A row of tenors after a corner that is empty, or reads as "Expiry / Tenor" does."""
     for row, texts in grid.top():
@@ -94,7 +106,9 @@ def _read_grid(grid: Grid, header: Header, tenors: dict[int, float]) -> Volatili
     points = _says_basis_points(grid, header, [*header.found["expiry"], *tenors])
     across = {f"volatilities:{at}": [at] for at in tenors}
     columns = [Column(name, "number" if points else "rate", gaps=True) for name in across]
-    table = parse_table(grid, replace(header, found=header.found | across), [_EXPIRY, *columns])
+    table = _parse_swaptions(
+        grid, replace(header, found=header.found | across), [_EXPIRY, *columns]
+    )
     values = np.column_stack([table[name] for name in across]) / (1e4 if points else 1)
     rows, places = np.nonzero(~np.isnan(values))
     quotes = {

@@ -84,19 +84,16 @@ def _fit(title: str, fit: Summary) -> Iterator[Any]:
     yield listing(title, fit["notes"])
     estimates = fit["parameters"] | {"drift": fit["drift"]}
     labels = {"drift": "drift of the price (not a parameter)"}
-    yield table(
-        "Parameter",
-        ["Value", "Standard error"],
-        [
-            [
-                labels.get(name, name),
-                f"{value:.5g}",
-                _shown(fit["standard_errors"].get(name), ".2g"),
-            ]
-            for name, value in estimates.items()
-            if value is not None
-        ],
-    )
+    errors = fit["standard_errors"]
+    rows = [
+        [labels.get(name, name), f"{value:.5g}", _shown(errors.get(name), ".2g")]
+        for name, value in estimates.items()
+        if value is not None
+    ]
+    if errors:
+        yield table("Parameter", ["Value", "Standard error"], rows)
+    else:
+        yield table("Parameter", ["Value"], [row[:2] for row in rows])
     if moments := fit["moments"].items():
         rows = [[name, f"{m['observed']:z.4g}", f"{m['fitted']:z.4g}"] for name, m in moments]
         yield table("Moment", ["Sample", "Fitted"], rows)
@@ -114,7 +111,7 @@ def _fit(title: str, fit: Summary) -> Iterator[Any]:
             "Test",
             ["Statistic", "p-value", "Verdict"],
             [
-                [name, f"{test['statistic']:,.3f}", _shown(test["p_value"], ".2g"), test["verdict"]]
+                [name, f"{test['statistic']:,.3f}", _p_value(test["p_value"]), test["verdict"]]
                 for name, test in fit["tests"].items()
             ],
         )
@@ -128,6 +125,10 @@ def _fit(title: str, fit: Summary) -> Iterator[Any]:
 
 def _compared(comparisons: Mapping[str, Comparison]) -> Summary:
     return {name: asdict(each) | {"error": each.error} for name, each in comparisons.items()}
+
+
+def _p_value(value: float | None) -> str:
+    return "< 0.0001" if value is not None and value < 1e-4 else _shown(value, ".2g")
 
 
 def _shown(value: float | None, style: str) -> str:

@@ -12,7 +12,7 @@ from scenarios.readers import TableOptions
 from scenarios.readers.scenario_files import read_scenarios
 from scenarios.store.models import stored_economy
 from scenarios.study import schema
-from scenarios.study.document import Document
+from scenarios.study.document import Document, names_study
 from scenarios.study.imported import KEYS, imports_economy, open_scenarios, optional_curve
 from scenarios.study.loading import load_study
 
@@ -23,7 +23,7 @@ def validate_file(
     """Test against the models of the study `against`, or else against what the file brings."""
     economy = _models(against) if against else None
     curve = None
-    if path.suffix.lower() == ".toml":
+    if names_study(path):
         if measure or options != TableOptions():
             raise InputError(f"{path.name} says how to read its file. Give the options there.")
         paths, curve = _from_study(path)
@@ -33,7 +33,13 @@ def validate_file(
         for message in reading.warnings:
             warn(message)
     with paths, about(path.name):
-        return esg.validate(paths, against=economy or stored_economy(paths) or curve)
+        economy = economy or stored_economy(paths)
+        if economy is None and paths.attrs["measure"] == "real-world":
+            raise InputError(
+                "real-world scenarios can be tested only against the models that made them. "
+                "Add --against, with a study that holds those."
+            )
+        return esg.validate(paths, against=economy or curve)
 
 
 def _models(study: Path) -> esg.Economy:

@@ -19,6 +19,10 @@ Schema = TypeVar("Schema", bound=BaseModel)
 Choice = TypeVar("Choice")
 
 
+def names_study(path: Path) -> bool:
+    return path.suffix.casefold() == ".toml" or (path / "study.toml").is_file()
+
+
 class Document:
     def __init__(self, path: Path) -> None:
         self.path = path = path / "study.toml" if path.is_dir() else path

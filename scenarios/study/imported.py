@@ -14,6 +14,7 @@ from scenarios.readers import TableOptions
 from scenarios.readers.scenario_files import Compounding, read_scenarios
 from scenarios.study.curve import build_curve
 from scenarios.study.document import Document
+from scenarios.study.plausibility import warn_of_misreadings
 from scenarios.study.schema import Section, Simulation, Table
 
 KEYS = ("economy",)
@@ -86,6 +87,7 @@ def build_scenario_set(
                 count = wanted.scenarios if "scenarios" in wanted.model_fields_set else None
                 yearly = yearly.isel(scenario=slice(count), time=slice(wanted.years + 1))
             found = esg.ScenarioSet(paths=yearly, curve=curve, extrapolation=section.extrapolation)
+            warn_of_misreadings(found, yearly)
         document.report(KEYS, *_describe(found, curve))
         return found
     return None

@@ -91,6 +91,37 @@ def test_a_file_made_elsewhere_is_judged(stochalm, study, export):
     assert "--measure risk-neutral" in stochalm("validate", study.with_name("vendor.csv")).stderr
 
 
+def gross_returns(table):
+    return 1 + table.groupby("scenario")["equity"].pct_change().fillna(0)
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "warning"),
+    [
+        ("deflator", lambda table: table["deflator"], None),
+        ("deflator", lambda table: 1 / table["deflator"], "1 over the cash account"),
+        ("deflator", lambda table: np.exp(0.02 * table["time"]) / table["equity"], "state-price"),
+        ("equity", gross_returns, "equity was read as a price"),
+        ("Discount", lambda table: table["deflator"], "not read: 'Discount'"),
+    ],
+)
+def test_a_column_that_holds_something_else_draws_a_warning(study, export, column, values, warning):
+    pd.read_csv(path := export("paths.csv")).assign(**{column: values}).to_csv(path, index=False)
+    warnings = scenarios.run(importing(study, 'file = "paths.csv"')).attrs["warnings"]
+    assert warning in warnings if warning else "paths.csv" not in warnings
+
+
+def test_a_verdict_names_the_columns_that_it_leaves_out(stochalm, study, export):
+    foreign_table(export("paths.csv", "risk-neutral", EVERY_YEAR))
+    words = ("validate", study.with_name("vendor.csv"), "--measure", "risk-neutral")
+    assert '--columns "NAME=MASI"' in stochalm(*words).stderr
+    assert "not read" not in stochalm(*words, "--columns", "equity=MASI").stderr
+
+
+def test_real_world_scenarios_alone_ask_for_their_models(stochalm, export):
+    assert "Add --against" in stochalm("validate", export("paths.csv")).stderr
+
+
 def test_with_no_deflator_cash_earns_the_one_year_rate(study, export, edit):
     table = pd.read_csv(path := export("paths.csv")).drop(columns="deflator")
     table.to_csv(path, index=False)
