@@ -44,6 +44,11 @@ class ScenarioSet:
         self.measure, self.income_yields = paths.attrs["measure"], income_yields(paths)
         self.years, self.scenarios = paths.sizes["time"] - 1, paths.sizes["scenario"]
         self.maturities = paths["maturity"].values.astype(float)
+        if self.maturities[0] > 1:
+            warn(
+                f"the scenarios' shortest rate is for {self.maturities[0]:g} years, so shorter "
+                "terms move as it does, which misstates their risk. Add the one-year rate."
+            )
         self._longest = math.inf if extrapolation == "flat" else self.maturities[-1]
         self._reference = curve or Curve.flat(0.0)
         rates = np.log1p(paths["zero_rate"].values)

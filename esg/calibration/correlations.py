@@ -22,6 +22,8 @@ from esg.models.decay import NODES, WEIGHTS, response
 from esg.models.g2 import G2
 from esg.models.indices import BlackScholes
 
+_APART = 0.2  # of a step, which is also the share of a correlation that is then lost
+
 
 class _Shocks(NamedTuple):
     values: Floats
@@ -48,10 +50,13 @@ def calibrate_correlation(
             "If they cover the same years on different days, resample them, as monthly."
         )
     shocks: dict[str, _Shocks] = {}
+    matched = {}
     for name, (labels, dates, values) in sampled.items():
         shared = np.isin(labels, common)
         steps = np.diff(dates[shared]).astype(float) / 365.25
         shocks |= _shocks(name, fits[name], values[shared], steps)
+        matched[name] = dates[shared]
+    _check_together(matched)
     count = len(steps)
     own = {(name, f"{name}2") for name, fit in fits.items() if isinstance(fit.model, G2)}
     pairs, errors, moments, tests = {}, {}, {}, {}
@@ -87,6 +92,18 @@ def calibrate_correlation(
     )
 
 
+def _check_together(matched: Mapping[str, Days]) -> None:
+    """Values from the two ends of one period have moves that barely overlap."""
+    for (one, first), (other, second) in combinations(matched.items(), 2):
+        apart = np.median(abs(first - second).astype(float))
+        if apart > _APART * np.median(np.diff(first).astype(float)):
+            warn(
+                f"{one} and {other} are matched on dates about {apart:.0f} days apart, such as "
+                f"{first[-1]} and {second[-1]}, which weakens their correlation. Date each value "
+                "on the day that it was observed, or resample to a longer step."
+            )
+
+
 def _sampled(
     name: str, fit: Calibration, resample: Frequency | None
 ) -> tuple[Floats, Days, Floats]:
@@ -106,21 +123,33 @@ def _shocks(name: str, fit: Calibration, values: Floats, steps: Floats) -> dict[
     if not np.ptp(values, axis=0).all():
         raise InputError(f"{name} never moves on the common dates. Write its correlations.")
     if isinstance(model, G2):
-        first, second = np.diff(values, axis=0).T / np.sqrt(steps)
-        return {name: _Shocks(first, even), f"{name}2": _Shocks(second, even)}
+        first, second = (values - values.mean(axis=0)).T
+        return {
+            name: _reverting(first, model.speed, steps),
+            f"{name}2": _reverting(second, model.second_speed, steps),
+        }
     if isinstance(model, BlackScholes):
         mean, variance, _, _ = cumulants(model, fit.drift or 0.0, 1.0)
         surprises = (np.diff(np.log(values)) - mean * steps) / np.sqrt(steps)
         return {name: _Shocks(surprises, even * model.volatility / math.sqrt(variance))}
     speed, ages = model.speed, step * NODES
-    expected = model.level + (values[:-1] - model.level) * np.exp(-speed * steps)
-    variances = response(2 * speed, steps)
-    if isinstance(model, CIR):
-        variances = cir_variance(model, values[:-1], steps)
-    weights = np.exp(-speed * ages) * np.sqrt(step / response(2 * speed, step))
+    variances = cir_variance(model, values[:-1], steps) if isinstance(model, CIR) else None
+    surprises, weights = _reverting(values - model.level, speed, steps, variances)
     if fit.history and fit.history.averaged:
         window = min(fit.history.step, step)
         inside = np.minimum(ages, window)
         weights = response(speed, inside) * np.exp(-speed * (ages - inside)) / window
         weights *= math.sqrt(step / surprise_variance(speed, window, step))
-    return {name: _Shocks((values[1:] - expected) / np.sqrt(variances), weights)}
+    return {name: _Shocks(surprises, weights)}
+
+
+def _reverting(
+    gaps: Floats, speed: float, steps: Floats, variances: Floats | None = None
+) -> _Shocks:
+    """Of a factor that is `gaps` away from its level. The variances are Gaussian by default."""
+    step = float(np.median(steps))
+    variances = response(2 * speed, steps) if variances is None else variances
+    return _Shocks(
+        (gaps[1:] - gaps[:-1] * np.exp(-speed * steps)) / np.sqrt(variances),
+        np.exp(-speed * step * NODES) * np.sqrt(step / response(2 * speed, step)),
+    )

@@ -12,7 +12,7 @@ from esg.dataset import rate_factors
 from esg.economy import Economy
 from esg.generator import factor_name
 from esg.models.cir import CIR
-from esg.models.decay import response
+from esg.models.decay import NODES, WEIGHTS, joint_response, response
 from esg.models.gaussian import GaussianFactor, GaussianRates
 from esg.validation.statistic import Finding, Statistic, Untested
 
@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     import xarray as xr
 
 YEARS = (1, 5, 10, 30)
+ROUNDED_LOG = 1e-5  # what six decimals may leave in the log of a small price
 CIR_SHRINKAGE = 0.2  # The square root weakens a linear correlation by less than this share.
 
 
-def _dates(paths: "xr.Dataset") -> list[int]:
-    last = paths.sizes["time"] - 1
-    return sorted({*(year for year in YEARS if year < last), last})
+def _dates(last: int) -> list[int]:
+    return sorted(year for year in {*YEARS, last} if 1 <= year <= last)
 
 
 def _excess_logs(paths: "xr.Dataset", economy: Economy) -> dict[str, Floats]:
@@ -34,28 +34,83 @@ def _excess_logs(paths: "xr.Dataset", economy: Economy) -> dict[str, Floats]:
     return {name: np.log(paths[name].values * paths["deflator"].values) for name in known}
 
 
+class Law(NamedTuple):
+    """A figure by (year, scenario), and its mean and variance for as many years as are known."""
+
+    subject: str
+    values: Floats
+    mean: Floats
+    variance: Floats | None
+
+
 def moments(paths: "xr.Dataset", economy: Economy, real_world: bool) -> Iterator[Finding]:
+    laws = [*_drivers(paths, economy, real_world)]
+    if real_world:  # Otherwise the martingales test these.
+        laws += [*_accruals(paths, economy), *_zero_rates(paths, economy)]
+    if "deflator" not in paths and economy.indices:
+        yield Untested("means and variances of the indices: there is no deflator")
+    for subject, values, mean, variance in laws:
+        if len(mean) < len(values):
+            yield Untested("zero rates whose maturity has no rate on today's curve")
+        for year in _dates(len(mean) - 1):
+            centre = float(mean[year])
+            yield Statistic("means", subject, year, centre, values[year], ROUNDED_LOG)
+            if variance is not None:
+                spread, squares = float(variance[year]), (values[year] - centre) ** 2
+                yield Statistic("variances", subject, year, spread, squares, ROUNDED_LOG**2)
+
+
+def _drivers(paths: "xr.Dataset", economy: Economy, real_world: bool) -> Iterator[Law]:
     times, structure = paths["time"].values, economy.term_structure
-    laws: dict[str, tuple[Floats, Floats, Floats]] = {}
     if "short_rate" in paths:
         mean, variance = structure.model.moments(times, real_world)
-        laws["short rate"] = (
-            paths["short_rate"].values,
-            mean + structure.certain_part(times)[0],
-            variance,
-        )
+        mean = mean + structure.certain_part(times)[0]
+        yield Law("short rate", paths["short_rate"].values, mean, variance)
     if economy.inflation and "inflation" in paths:
         factor = economy.inflation.factor
         variance = factor.volatility**2 * response(2 * factor.speed, times)
-        laws["inflation"] = paths["inflation"].values, factor.mean(times), variance
+        yield Law("inflation", paths["inflation"].values, factor.mean(times), variance)
     for name, logs in _excess_logs(paths, economy).items():
         drift, yearly = economy.indices[name].log_moments(real_world)
-        laws[f"log excess return of {name}"] = logs, drift * times, yearly * times
-    for subject, (values, mean, variance) in laws.items():
-        for year in _dates(paths):
-            centre, spread = float(mean[year]), float(variance[year])
-            yield Statistic("means", subject, year, centre, values[year])
-            yield Statistic("variances", subject, year, spread, (values[year] - centre) ** 2)
+        yield Law(f"log excess return of {name}", logs, drift * times, yearly * times)
+
+
+def _accruals(paths: "xr.Dataset", economy: Economy) -> Iterator[Law]:
+    """The integrals of the short rate and of inflation, in the real world."""
+    times, model = paths["time"].values, economy.term_structure.model
+    within = times[:-1, None] + NODES
+    if "deflator" in paths:
+        mean = np.append(0, model.moments(within, real_world=True)[0] @ WEIGHTS).cumsum()
+        mean += economy.term_structure.certain_part(times)[1]
+        variance = model.integral_variance(times) if isinstance(model, GaussianRates) else None
+        yield Law("log return of cash", -np.log(paths["deflator"].values), mean, variance)
+    if economy.inflation and "price_index" in paths:
+        factor = economy.inflation.factor
+        mean = np.append(0, factor.mean(within) @ WEIGHTS).cumsum()
+        variance = factor.volatility**2 * joint_response(factor.speed, factor.speed, times)
+        yield Law("log price index", np.log(paths["price_index"].values), mean, variance)
+
+
+def _zero_rates(paths: "xr.Dataset", economy: Economy) -> Iterator[Law]:
+    """Continuously compounded, in the real world: a run values every bond and debt on them."""
+    if "zero_rate" not in paths:
+        return
+    model, years = economy.term_structure.model, paths["time"].values
+    for term, rates in zip(paths["maturity"].values, paths["zero_rate"].values, strict=True):
+        times = years[years + term <= economy.initial_curve.last_maturity]
+        intercept, slopes = economy.log_price(times, np.full(times.shape, float(term)))
+        if isinstance(model, GaussianRates):
+            means = np.array([factor.mean(times) for factor in model.factors(real_world=True)])
+            parts = [
+                covariance * response(a, term) * response(b, term) * response(a + b, times)
+                for a, b, covariance in model.covariances()
+            ]
+            variance = np.sum(parts, axis=0)
+        else:
+            means, variance = model.moments(times, real_world=True)
+            variance = variance * (slopes**2).sum(axis=0)
+        mean = ((slopes * means).sum(axis=0) - intercept) / term
+        yield Law(f"{term:g}-year zero rate", np.log1p(rates), mean, variance / term**2)
 
 
 class Surprise(NamedTuple):

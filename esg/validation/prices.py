@@ -13,7 +13,7 @@ from esg.dataset import income_yields
 from esg.economy import Economy
 from esg.errors import InputError
 from esg.models.cir import CIR
-from esg.validation.statistic import SCHEME_BIAS, Finding, Statistic, Untested
+from esg.validation.statistic import ROUNDING, SCHEME_BIAS, Finding, Statistic, Untested
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -44,7 +44,7 @@ def martingales(
             if (target := price(year + term)) is None:
                 skipped = True
                 continue
-            allowance = target * (bias if year else QUOTED * term)
+            allowance = target * (bias + ROUNDING * term if year else QUOTED * term)
             yield Statistic(family, subject, year, target, deflator[year] * prices[year], allowance)
     if skipped:
         yield Untested("deflators and bonds whose maturity has no rate on today's curve")
@@ -116,7 +116,7 @@ def options(paths: "xr.Dataset", economy: Economy) -> Iterator[Finding]:
                 continue
             payoff = deflator * (strike - bonds[term][expiry]).clip(0)
             # CIR's scheme has two exact moments, not the exact law.
-            allowance = 0.01 * target if under_cir else 0.0
+            allowance = 0.01 * target * under_cir + ROUNDING * term
             yield Statistic(
                 "options", f"put on the {term:g}-year bond", expiry, target, payoff, allowance
             )

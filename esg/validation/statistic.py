@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from esg.arrays import Floats
 
-ROUNDING = 1e-6  # relative: the digits that a file keeps
+ROUNDING = 1e-6  # absolute and relative: a file may keep only six digits
 SCHEME_BIAS = 5e-5  # relative: above what CIR's sub-steps leave in a deflator
 
 

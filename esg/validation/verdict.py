@@ -114,7 +114,8 @@ def _judge(tests: list[Statistic], powers: Floats, units: int) -> "xr.Dataset":
     lean = np.clip(skewness / (3 * math.sqrt(units)), -1 / 3, 1 / 3)
 
     target = np.array([test.target for test in tests])
-    slack = np.array([test.allowance for test in tests]) + ROUNDING * abs(target) + 1e-12
+    slack = np.array([test.allowance for test in tests]) + ROUNDING * abs(target)
+    slack += [ROUNDING * (test.family != "variances") for test in tests]
     low = target - error * _widened(width, lean) - slack
     high = target + error * _widened(width, -lean) + slack
     mean = target + gap

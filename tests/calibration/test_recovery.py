@@ -1,6 +1,7 @@
 """Known parameters come back from simulated histories, and bad histories are refused."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -119,6 +120,34 @@ def test_each_of_two_factors_keeps_its_own_correlation():
         "equity": calibrate(monthly(paths["equity"][:, 0]), model="black-scholes"),
     }
     assert calibrate_correlation(fits).model == pytest.approx(truth, abs=4 * 0.9 / 600**0.5)
+
+
+def test_yearly_steps_do_not_weaken_the_correlations_of_a_fast_factor():
+    truth = {("rates2", "inflation"): 0.5, ("rates", "inflation"): -0.3, ("rates2", "equity"): 0.3}
+    economy = replace(
+        histories.ECONOMY, curve=esg.Curve.flat(0.03), rates=histories.TWISTING, correlation=truth
+    )
+    paths, maturities = simulate(economy, years=150, steps=1, scenarios=12), [1, 5, 20]
+    fit, found = partial(calibrate, dates=range(1870, 2021)), []
+    for number, curves in enumerate(histories.curves(economy, paths, maturities)):
+        past = paths.isel(scenario=number)
+        fits = {
+            "rates": fit(curves, model="g2", maturities=maturities),
+            "equity": fit(past["equity"], model="black-scholes"),
+            "inflation": fit(past["price_index"], model="inflation", price_index=True),
+        }
+        found.append(calibrate_correlation(fits).model)
+    for pair, value in truth.items():
+        assert_mean(np.array([each[pair] for each in found]), value)
+
+
+def test_month_starts_matched_with_month_ends_draw_a_warning():
+    fits = {
+        "rates": calibrate(monthly(RATES).shift(1, freq="D"), model="vasicek"),
+        "equity": calibrate(monthly(PRICES), model="black-scholes"),
+    }
+    with pytest.warns(esg.InputWarning, match="about 30 days apart"):
+        calibrate_correlation(fits, resample="monthly")
 
 
 def test_parallel_curves_do_not_settle_two_factors():

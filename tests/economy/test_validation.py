@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 import esg
+from tests.calibration import histories
 from tests.economy.test_martingales import INDICES, RATES, RectangleVasicek, UncompensatedMerton
 from tests.support import CaseCurve
 
@@ -102,3 +103,56 @@ def test_refusals():
             esg.validate(given)
     with pytest.raises(esg.InputError, match="even number"):
         simulate(economy(), 201, antithetic=True)
+
+
+def with_zero_rates(world, maturities=(1, 10), **others):
+    paths = simulate(world, **others)
+    return paths.assign(zero_rate=world.zero_rates(paths, maturities=maturities))
+
+
+TWISTING = replace(histories.TWISTING, price_of_risk=0.2, second_price_of_risk=-0.3)
+
+
+@pytest.mark.parametrize("world", [*RATES, "g2"])
+def test_real_world_zero_rates_cash_and_prices_are_held_to_the_models(world):
+    world = replace(economy(), rates=TWISTING) if world == "g2" else economy(world)
+    paths = with_zero_rates(world, measure="real-world")
+    assert not failed_families(paths, world)
+    growth, rates = np.exp(0.005 * paths["time"]), paths["zero_rate"]
+    for subject, change in {
+        "10-year zero rate": {"zero_rate": rates + 0.001},
+        "1-year zero rate": {"zero_rate": 0 * rates + rates.mean("scenario")},
+        "log return of cash": {"deflator": paths["deflator"] / growth},
+        "log price index": {"price_index": paths["price_index"] * growth},
+    }.items():
+        verdict = esg.validate(paths.assign(change), against=world)
+        assert subject in verdict["subject"].values[~verdict["passed"].values]
+
+
+def test_what_real_world_scenarios_leave_untested_is_listed():
+    world = replace(economy(), curve=esg.Curve.from_zero_rates(maturities=[15], rates=[0.03]))
+    longer = replace(world, curve=esg.Curve.flat(0.03))
+    paths = with_zero_rates(longer, (1, 10, 20), scenarios=500, measure="real-world")
+    verdict = esg.validate(paths.drop_vars("deflator"), against=world)
+    assert verdict["passed"].all()
+    assert verdict["year"].values[verdict["subject"] == "10-year zero rate"].max() == 5
+    assert "zero rates whose maturity" in verdict.attrs["not_tested"]
+    assert "variances of the indices" in verdict.attrs["not_tested"]
+
+
+@pytest.mark.parametrize("measure", ["risk-neutral", "real-world"])
+@pytest.mark.parametrize("rates", [0.03, esg.CIR(speed=0.3, volatility=0, level=0.03, start=0.02)])
+def test_six_decimals_do_not_fail_a_figure_that_has_no_sampling_error(rates, measure):
+    world = esg.Economy(rates=rates, indices={"equity": esg.BlackScholes(volatility=0.2)})
+    paths = with_zero_rates(world, scenarios=2000, measure=measure, antithetic=True)
+    assert not failed_families(paths.map(lambda path: path.round(6), keep_attrs=True), world)
+
+
+def test_a_set_with_no_short_maturity_draws_a_warning():
+    with pytest.warns(esg.InputWarning, match="shortest rate is for 5 years"):
+        esg.ScenarioSet(paths=with_zero_rates(economy(), (5, 10), scenarios=10))
+
+
+def test_indexed_bonds_reprice_when_inflation_follows_the_second_factor():
+    world = replace(economy(), rates=TWISTING, correlation={("rates2", "inflation"): 0.8})
+    assert not failed_families(simulate(world, antithetic=True), world)
