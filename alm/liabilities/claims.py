@@ -30,6 +30,16 @@ class Claims(Liability):
     def last_year(self) -> int:
         return self.triangle.years_left
 
+    @property
+    def pattern(self) -> Floats:
+        """The shares of an origin year's cost paid in that year, the next, and so on."""
+        return Development.fit(self.triangle).pattern
+
+    @property
+    def ultimates(self) -> Floats:
+        """The expected cost of each origin year, the latest last."""
+        return Development.fit(self.triangle).ultimates
+
     def valuation(self, name: str, basis: Basis) -> Valuation:
         if self.indexed:
             warn(
@@ -60,7 +70,8 @@ class BootstrappedClaims(Valuation):
         paid, prices = draws.payments[: years + 1], market.prices
         if self._indexed:
             paid, prices = paid * market.paths["price_index"], market.indexed_prices
-        value = np.einsum("tkn,tkn->tn", draws.expected, prices[:, : draws.expected.shape[1]])
+        by_term = draws.expected * prices[:, : draws.expected.shape[1]]
+        value = by_term.sum(axis=1)
         costs = self._planned.first_year(market)
         costs["reserve"] = paid[1] + value[1] - sum(costs.values())
         details = {
@@ -68,4 +79,6 @@ class BootstrappedClaims(Valuation):
             "one_year_loss": draws.one_year_cost - self.reserve,
             "redraws": draws.redraws.astype(float),
         }
-        return Runoff(paid=paid, value=value, first_year=costs, details=details)
+        return Runoff(
+            paid=paid, value=value, first_year=costs, value_by_term=by_term, details=details
+        )

@@ -16,6 +16,8 @@ class Runoff:
     value: Floats  # risk-neutral, of all that is still to pay
     # paid[1] + value[1] by source of risk. "interest_rate" holds the cost had nothing else moved.
     first_year: Mapping[str, Floats]
+    # `value` by (year, years until payment, scenario), where the liability can be reinsured.
+    value_by_term: Floats | None = None
     # Figures by scenario that are reported about this liability.
     details: Mapping[str, Floats] = field(default_factory=dict)
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from esg.arrays import Floats
 from esg.calibration import quotes
-from esg.calibration.fitting import Parameters, least_squares, on_bounds
+from esg.calibration.fitting import Parameters, least_squares
 from esg.calibration.result import Calibration
 from esg.curves.curve import Curve
 from esg.errors import InputError, InputWarning, warn
@@ -56,7 +56,11 @@ def calibrate_to_curve(
 
     bounds = {"price_of_risk": (-model.speed, FASTEST) if cir else (-10.0, 10.0)}
     found = least_squares(lambda found: prices(found) - market, bounds, [(0.0,)], {})
-    on_bounds(found, bounds)
+    if np.isclose(found["price_of_risk"], bounds["price_of_risk"], atol=1e-6).any():
+        raise InputError(
+            f"no price of risk brings the model near the curve: the search ended on its bound, "
+            f"{found['price_of_risk']:.3g}. Check the model's level and start, or state one."
+        )
     if not cir and abs(found["price_of_risk"]) > 1:
         warn(
             f"price_of_risk is {found['price_of_risk']:.3g}: bonds would earn more than one "

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 EXPIRIES = (1, 5, 10)
 QUOTED = 5e-5  # a zero rate given to the basis point is within this of the truth
+INTERPOLATED = 0.0025  # how far a zero rate may stray beyond those on either side of it
+SHORT_END = 0.03  # and from the first, before it
 
 
 def martingales(
@@ -32,22 +34,15 @@ def martingales(
     today = {term: prices[0, 0] for term, prices in bonds.items()}
     bias = SCHEME_BIAS if economy is None or isinstance(economy.rates, CIR) else 0.0
 
-    def price(maturity: float) -> float | None:
-        if curve is None:  # Interpolating the file's own curve would fail right scenarios.
-            return today.get(maturity)
-        return float(curve.discount(maturity)) if maturity <= curve.last_maturity else None
-
-    skipped = False
     for term, prices in ({0.0: np.ones_like(deflator)} | bonds).items():
         family, subject = ("bonds", f"{term:g}-year bond") if term else ("deflator", "deflator")
         for year in range(0 if term and curve else 1, len(deflator)):
-            if (target := price(year + term)) is None:
-                skipped = True
-                continue
-            allowance = target * (bias + ROUNDING * term if year else QUOTED * term)
+            if (known := _price_today(year + term, curve, today)) is None:
+                yield Untested(f"the {subject} from year {year} on: today's curve stops short")
+                break
+            target, doubt = known
+            allowance = target * (doubt + (bias + ROUNDING * term if year else QUOTED * term))
             yield Statistic(family, subject, year, target, deflator[year] * prices[year], allowance)
-    if skipped:
-        yield Untested("deflators and bonds whose maturity has no rate on today's curve")
     if not bonds:
         yield Untested("bonds: there are no zero rates")
 
@@ -59,6 +54,24 @@ def martingales(
             yield Statistic("indices", name, year, 1.0, sample, variance=variance)
     if economy and economy.inflation and "price_index" in paths:
         yield from _indexed_bonds(economy, deflator * paths["price_index"].values, bias)
+
+
+def _price_today(
+    maturity: float, curve: Curve | None, quoted: dict[float, float]
+) -> tuple[float, float] | None:
+    """A zero-coupon price and its relative doubt, from the curve or else the rates of time 0."""
+    if curve:
+        return (float(curve.discount(maturity)), 0.0) if maturity <= curve.last_maturity else None
+    if maturity in quoted:
+        return quoted[maturity], 0.0
+    if not quoted or maturity > max(quoted):
+        return None
+    terms = np.array(list(quoted))
+    rates, after = -np.log(list(quoted.values())) / terms, int(np.searchsorted(terms, maturity))
+    if after == 0:
+        return math.exp(-rates[0] * maturity), math.expm1(SHORT_END * maturity)
+    doubt = abs(rates[after] - rates[after - 1]) + INTERPOLATED
+    return math.exp(-np.interp(maturity, terms, rates) * maturity), math.expm1(doubt * maturity)
 
 
 def _bonds(paths: "xr.Dataset") -> dict[float, Floats]:

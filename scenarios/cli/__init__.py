@@ -6,7 +6,7 @@ from typing import Annotated, cast
 
 import typer
 
-from scenarios.cli import calibration, curves, studies, validation
+from scenarios.cli import calibration, curves, premiums, reserves, studies, validation
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -14,7 +14,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (*studies.COMMANDS, *validation.COMMANDS, *curves.COMMANDS, *calibration.COMMANDS):
+for command in (
+    *studies.COMMANDS,
+    *validation.COMMANDS,
+    *curves.COMMANDS,
+    *calibration.COMMANDS,
+    *reserves.COMMANDS,
+    *premiums.COMMANDS,
+):
     app.command()(cast(Callable[..., None], command))
 
 

@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
+from esg.dataset import RESERVED
+from esg.dataset import income_yields as indices_of
 from esg.errors import InputError, about, suggest, warn
 from esg.generator import Measure
 from scenarios.readers.options import TableOptions
@@ -44,7 +46,12 @@ def read_scenarios(
         if measure and stated and measure != stated:
             raise InputError(f"it says that its scenarios are {stated}, not {measure}.")
         paths.attrs["measure"] = measure or stated
+        if compounding != "annual" and paths.attrs.get("content") == "scenarios":
+            raise InputError("it was written by stochalm, in annual rates. Remove compounding.")
         _settle_incomes(paths, income_yields)
+        known = {*RESERVED, "rates2_factor", *indices_of(paths)}
+        if unread := [name for name in map(str, paths) if name not in known]:
+            warn(f"{', '.join(unread)} will be ignored. Name an index in [economy.indices].")
     if compounding == "continuous" and "zero_rate" in paths:
         paths["zero_rate"] = np.expm1(paths["zero_rate"])
     return paths, reading

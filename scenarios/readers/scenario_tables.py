@@ -51,7 +51,7 @@ def read_scenario_table(
     # Headers are matched without their punctuation, which would confuse 1.5 years with 15.
     exact = {column.name: column.name for column in terms.values() if not column.synonyms}
     settled: dict[str, Any] = {"columns": exact | options.columns}
-    if {"measure", "antithetic"} <= set(headers):  # Our own export, in which 40% is 0.4.
+    if own := {"measure", "antithetic"} <= set(headers):  # In our export, 40% is 0.4.
         settled["rate_unit"] = options.rate_unit or "decimal"
     grid = replace(grid, options=options.model_copy(update=settled))
     known = {key(name): name for name in (*USUAL_INDICES, *indices)}
@@ -79,6 +79,8 @@ def read_scenario_table(
         rates = [table[column.name][rows] for column in terms.values()]
         paths["zero_rate"] = ("maturity", "time", "scenario"), np.array(rates)
         paths.coords["maturity"] = list(terms)
+    if own:
+        paths.attrs["content"] = "scenarios"
     measure = _constant(table, "measure")
     paths.attrs["measure"] = _MEASURES.get(key(measure or ""), measure or None)
     paths.attrs["antithetic"] = int(

@@ -61,7 +61,7 @@ def with_economy(paths: xr.Dataset, economy: esg.Economy) -> xr.Dataset:
 
 
 def stored_economy(paths: xr.Dataset) -> esg.Economy | None:
-    if paths.attrs.get("content") != "scenarios":
+    if "models" not in paths.attrs or paths.attrs.get("content") != "scenarios":
         return None
     try:
         models, curve = json.loads(paths.attrs["models"]), None

@@ -12,11 +12,11 @@ from scenarios.study.document import Document
 from scenarios.study.liabilities import build_liabilities
 
 
-def build_company(document: Document, today: date, currency: str) -> alm.Company | None:
+def build_company(document: Document, today: date) -> alm.Company | None:
     """None if anything is wrong, the problems being noted in the document."""
     problems, parts = len(document.problems), dict[str, Any]()
     with document.checking(("assets",)):
-        parts["holdings"] = _holdings(document, today, currency)
+        parts["holdings"] = _holdings(document, today)
     parts["liabilities"] = build_liabilities(document, today)
     if document.get(keys := ("strategy",)) is not None:
         with document.checking(keys):
@@ -28,13 +28,13 @@ def build_company(document: Document, today: date, currency: str) -> alm.Company
     return None
 
 
-def _holdings(document: Document, today: date, currency: str) -> list[Holding]:
+def _holdings(document: Document, today: date) -> list[Holding]:
     keys = ("assets",)
     if document.get(keys) is None:
         raise InputError('a run needs holdings. Add [assets], with file = "holdings.csv".')
     section = document.read(keys, schema.Assets)
     path = document.file(section.file)
-    table = read_holdings(path, section, valuation_date=today, currency=currency or None)
+    table = read_holdings(path, section, valuation_date=today, currency=document.currency)
     document.keep(keys, table.reading)
     if table.prices == "clean" and "prices" not in section.model_fields_set:
         warn(

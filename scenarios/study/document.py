@@ -42,6 +42,10 @@ class Document:
                 f"reads format {FORMAT}. Upgrade stochalm."
             )
 
+    @property
+    def currency(self) -> str | None:
+        return str(self.get(("currency",)) or "") or None
+
     def place(self, keys: Keys, key: str = "") -> str:
         """The file, the nearest line and the table, for `key` in the table at `keys`."""
         path = (*keys, key)

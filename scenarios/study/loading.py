@@ -69,8 +69,7 @@ def load_study(
             economy = build_economy(document, today)
         if company is None:
             company = any(document.get((key,)) is not None for key in ("assets", "liabilities"))
-        currency = str(document.get(("currency",)) or "")
-        built = build_company(document, today, currency) if company else None
+        built = build_company(document, today) if company else None
         document.raise_problems()
         assert economy is not None
 

@@ -63,12 +63,12 @@ class Assets(TableOptions):
     prices: Literal["dirty", "clean"] = "dirty"
 
 
-class Claims(TableOptions):
-    kind: str
-    triangle: str
-    cumulative: bool
-    line: str | None = None
-    indexed: bool = False
+class LineTables(TableOptions):
+    """The tables that may follow a claims line's own keys."""
+
+    premiums: Table = Field(default_factory=dict)
+    new_business: Table = Field(default_factory=dict)
+    reinsurance: Table = Field(default_factory=dict)
 
 
 class CashFlows(TableOptions):

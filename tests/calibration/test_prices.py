@@ -197,3 +197,9 @@ def test_merton_from_a_smile():
 def test_a_models_own_curve_gives_back_its_price_of_risk(truth):
     fit = calibrate_to_curve(ImpliedCurve(truth), model=replace(truth, price_of_risk=0))
     assert asdict(fit.model) == pytest.approx(asdict(truth))
+
+
+def test_a_price_of_risk_that_cannot_reach_the_curve_is_refused():
+    model = esg.CIR(speed=0.5, volatility=0.02, level=0.001, start=0.001)
+    with pytest.raises(esg.InputError, match="ended on its bound"):
+        esg.calibrate_to_curve(esg.Curve.flat(0.08), model=model)

@@ -204,3 +204,19 @@ def test_unfit_files_are_refused(stochalm, study, export):
     assert "scenario 1 lacks a row for time 2" in refusal("validate", path.with_name("gap.csv"))
     stochalm("run", study)
     assert "results of a run" in refusal("validate", study.parent / "results/results.nc")
+
+
+def test_with_no_curve_wrong_rates_are_caught_and_untested_ones_named(stochalm, export):
+    table = pd.read_csv(path := export("paths.csv", "risk-neutral", "1,10,20"))
+    table.loc[table["time"] > 0, "zero_rate_10"] += 0.015
+    table.to_csv(path, index=False)
+    summary = json.loads(stochalm("validate", path, "--json").stdout)
+    assert {test["subject"] for test in summary["tests"] if not test["passed"]} == {"10-year bond"}
+    assert "the 20-year bond from year 1 on" in summary["not_tested"][0]
+
+
+@pytest.mark.parametrize("name", ["paths.nc", "paths.csv"])
+def test_our_own_rates_are_never_converted_again(stochalm, study, export, name):
+    export(name)
+    result = stochalm("run", importing(study, f'file = "{name}"\ncompounding = "continuous"'))
+    assert "Remove compounding" in result.stderr
