@@ -81,7 +81,7 @@ def clean(
     }
     if not (kept := fates == len(RULES)).any():
         advice = "no policy is left after cleaning. Check the dates and the valuation date."
-        raise InputError(" ".join([advice, *(each.capitalize() for each in dropped.values())]))
+        raise InputError(advice, *dropped.values())
     for rule, message in dropped.items():
         if rule not in _HARMLESS:
             warn(message)
