@@ -1,47 +1,62 @@
 """The run-off of claims that have already occurred."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from alm.liabilities.cash_flows import KnownFlows
 from alm.liabilities.liability import Liability, Runoff, Valuation
 from alm.market import Basis, Market
-from alm.reserving.chain_ladder import Development
-from alm.reserving.poisson import PoissonBootstrap
+from alm.reserving.bootstrap import model_of
+from alm.reserving.choices import Choices
+from alm.reserving.selection import Selection
 from alm.reserving.triangle import Triangle
 from esg.arrays import Floats
-from esg.errors import warn
+from esg.errors import InputError, warn
 
 
 @dataclass(frozen=True, kw_only=True)
-class Claims(Liability):
+class Claims(Choices, Liability):
     """A line of business, known by a paid `triangle` that ends at the valuation date.
 
-    Its best estimate is the chain ladder's payments, due at year ends, discounted. Each scenario
-    draws the payments from the bootstrap, and re-estimates the rest at every year end. If
-    `indexed`, the triangle is in today's money and payments follow consumer prices.
+    Its best estimate is the discounted payments of the selected estimate: the options are those
+    of `reserve`, and the default is the chain ladder. Each scenario draws the payments from the
+    bootstrap, and re-estimates the rest at every year end. If `indexed`, payments follow consumer
+    prices, and the triangle is in today's money or is brought to it by `past_inflation`.
     """
 
     triangle: Triangle
     indexed: bool = False
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.indexed and self.timing == "mid-year":
+            raise InputError(
+                "timing is mid-year, but indexed payments follow prices from one year end to the "
+                "next. Remove timing, or give future_inflation instead of indexed."
+            )
+
+    @cached_property
+    def selection(self) -> Selection:
+        return Selection(self.triangle, self, indexed=self.indexed)
+
     @property
     def last_year(self) -> int:
-        return self.triangle.years_left
+        return self.selection.years
 
     @property
     def pattern(self) -> Floats:
         """The shares of an origin year's cost paid in that year, the next, and so on."""
-        return Development.fit(self.triangle).pattern
+        return self.selection.yearly_pattern
 
     @property
     def ultimates(self) -> Floats:
         """The expected cost of each origin year, the latest last."""
-        return Development.fit(self.triangle).ultimates
+        return self.selection.yearly_ultimates
 
-    def valuation(self, name: str, basis: Basis) -> Valuation:
-        if self.indexed:
+    def valuation(self, name: str, basis: Basis) -> "BootstrappedClaims":
+        if self.indexed and self.past_inflation is None:
             warn(
                 "it is indexed, so its triangle is taken to be in money of the valuation "
                 "date. If past inflation is still in it, inflation is counted twice."
@@ -52,11 +67,27 @@ class Claims(Liability):
 class BootstrappedClaims(Valuation):
     def __init__(self, claims: Claims, name: str, basis: Basis) -> None:
         self._stream, self._indexed = f"claims/{name}", claims.indexed
-        self._model = PoissonBootstrap(Development.fit(claims.triangle))
-        payments = self._model.development.payments
-        self._planned = KnownFlows(basis, np.arange(float(len(payments))), payments, claims.indexed)
+        self._model = model_of(claims.selection)
+        times, payments = claims.selection.times, claims.selection.payments
+        self._planned = KnownFlows(basis, times, payments, claims.indexed)
         self.best_estimate = self._planned.best_estimate
+        self.present_values = payments * basis.discount(times, indexed=claims.indexed)  # by year
         self.reserve = float(payments.sum())
+        self._halves: Floats | None = None
+        if claims.timing == "mid-year":
+            # As in a Ladder: what 1 due mid-year leaves at its year's start, and at its end.
+            ends = basis.discount(np.arange(float(len(times))))
+            halves = basis.discount(times[1:]) / 2 / np.array([ends[:-1], ends[1:]])
+            self._halves = np.pad(halves, ((0, 0), (1, basis.years + 1)))
+
+    def _mid_year(self, market: Market, halves: Floats) -> tuple[Floats, Floats]:
+        """What 1 paid in a year has cost by its end, and the prices of such payments to come."""
+        early, late = halves[..., None]
+        years, terms = np.arange(market.basis.years + 1), self._model.selection.years + 1
+        due, prices = np.add.outer(years, np.arange(terms)), market.prices[:, :terms]
+        shifted = late[due] * prices
+        shifted[:, 1:] += early[due[:, 1:]] * prices[:, :-1]
+        return early[years] * market.accrual + late[years], shifted
 
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
         years = market.basis.years
@@ -70,6 +101,9 @@ class BootstrappedClaims(Valuation):
         paid, prices = draws.payments[: years + 1], market.prices
         if self._indexed:
             paid, prices = paid * market.paths["price_index"], market.indexed_prices
+        elif self._halves is not None:
+            carried, prices = self._mid_year(market, self._halves)
+            paid = paid * carried
         by_term = draws.expected * prices[:, : draws.expected.shape[1]]
         value = by_term.sum(axis=1)
         costs = self._planned.first_year(market)

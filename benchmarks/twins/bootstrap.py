@@ -1,4 +1,4 @@
-"""The over-dispersed Poisson bootstrap in NumPy. Triangles are (origin, age, scenario)."""
+"""The bootstraps in NumPy. Triangles are (origin, age, scenario)."""
 
 import numpy as np
 
@@ -50,3 +50,35 @@ def expected_payments(paid, increments, year):
     known[calendar > year] = np.nan
     expected = np.diff(complete(known), axis=1, prepend=0)
     return np.array([expected[calendar == later].sum(axis=0) for later in range(year + 1, size)])
+
+
+def mack_increments(paid, sigma2, pick, gamma):
+    """As `future_increments`, for Mack's model with the given sigma squared."""
+    size, bases = len(paid), np.where(np.isnan(paid[:, 1:]), np.nan, paid[:, :-1])
+    linked, counts = ~np.isnan(bases), np.arange(size - 1, 0, -1)
+    residuals = np.sqrt(bases / sigma2) * (paid[:, 1:] / bases - factors(paid))
+    pool = (residuals[:, :-1] * np.sqrt(counts[:-1] / (counts[:-1] - 1)))[linked[:, :-1]]
+    pool = (pool - pool.mean()) / pool.std()
+
+    drawn = pool[pick(linked.sum(), len(pool))]
+    pseudo = np.zeros((size, size - 1, drawn.shape[1]))
+    pseudo[linked] = (factors(paid) * bases)[linked, None]
+    pseudo[linked] += np.sqrt(sigma2 * bases)[linked, None] * drawn
+    resampled = pseudo.sum(axis=0) / np.nansum(bases, axis=0)[:, None]
+    square = np.repeat(paid[..., None], drawn.shape[1], axis=2)
+    for age, factor in enumerate(resampled):
+        before = square[~linked[:, age], age]
+        scale = sigma2[age] / factor
+        square[~linked[:, age], age + 1] = scale * gamma(factor * before / scale)
+    return np.diff(square, axis=1, prepend=0) * np.isnan(paid)[..., None]
+
+
+def expected_by_year(paid, increments, stride, per_year, prices):
+    """What the chain ladder expects of each year after the first, on any shape of triangle."""
+    calendar = np.add.outer(np.arange(len(paid)) * stride, np.arange(paid.shape[1]))
+    ahead = calendar - calendar[~np.isnan(paid)].max()
+    known = (np.nan_to_num(np.diff(paid, prepend=0))[..., None] + increments).cumsum(axis=1)
+    known[ahead > per_year] = np.nan
+    expected = np.diff(complete(known), axis=1, prepend=0) * prices[ahead.clip(0), None]
+    years = -(-ahead // per_year)
+    return np.array([expected[years == year].sum(axis=0) for year in range(2, years.max() + 1)])

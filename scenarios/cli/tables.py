@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 _SETTING = re.compile(
     r'\b(?P<key>[a-z_]+) = (?P<text>"[^"]*")'
     r"|\b(?P<number>scale|ufr|llp|alpha|frequency|cra|va|convergence_point|fsp|llfr) = (?=[-\d])"
+    r"|\b(?P<reserving>tail|future_inflation) = (?=\d)|\b(?P<switch>centred) = true"
+    r"|\bfactors = \{ (?P<age>\d+) = \.\.\. \}"
     r'|\bcolumns = \{ (?P<name>[^=]+) = "(?P<header>[^"]*)" \}'
     r"|\bcumulative = (?P<cumulative>true|false)"
 )
@@ -118,8 +120,12 @@ def as_flags(message: str) -> str:
             return "--cumulative" if found["cumulative"] == "true" else "--incremental"
         if found["name"]:
             return f'--columns "{found["name"]}={found["header"]}"'
-        if found["number"]:
-            return f"{flag(found['number'])} "
+        if number := found["number"] or found["reserving"]:
+            return f"{flag(number)} "
+        if found["switch"]:
+            return flag(found["switch"])
+        if found["age"]:
+            return f"--factors {found['age']}=FACTOR"
         plain = re.fullmatch(r'"(\w[\w:-]*)"', found["text"])
         return f"{flag(found['key'])} {plain[1] if plain else found['text']}"
 

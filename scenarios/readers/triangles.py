@@ -32,6 +32,7 @@ class TriangleTable:
     origins: tuple[int | str, ...]
     origin_months: int
     development_months: int
+    months_run: int  # since the last origin began
     last_date: date | None
     reading: Reading
     _cells: Cells = field(repr=False)
@@ -90,6 +91,7 @@ def read_triangle(
         origins=origins,
         origin_months=axes.origins.months,
         development_months=axes.step,
+        months_run=latest - axes.start - (height - 1) * axes.origins.months,
         last_date=last_date,
         reading=grid.reading,
         _cells=entries.cells,

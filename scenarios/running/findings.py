@@ -5,6 +5,9 @@ from collections.abc import Iterator, Mapping
 
 import xarray as xr
 
+from alm.reserving.laws import domination
+from alm.risk.measures import Estimate
+
 WIDE = 0.1  # half the SCR's interval, as a share of the SCR
 
 
@@ -32,6 +35,12 @@ def findings(groups: Mapping[str, xr.Dataset], *, has_strategy: bool) -> Iterato
                     f"{claims.attrs['scenarios']:,} scenarios, because a column's sum was not "
                     "positive. The bootstrap suits this triangle poorly; treat its tail with care."
                 )
+            own = claims.sel(line=line)
+            for view in ("ultimate", "one_year"):
+                spread = Estimate(*own[f"{view}_standard_deviation"].values)
+                if message := domination(spread, claims.attrs["scenarios"], float(own["reserve"])):
+                    yield f"'{line}': {message}"
+                    break
 
 
 def _share(probability: float) -> str:

@@ -1,22 +1,56 @@
-"""From a claims table to `alm.Claims`."""
+"""From a claims table to `alm.Claims`. The `reserve` command takes the same road."""
 
+from collections.abc import Callable
+from dataclasses import fields
 from datetime import date
-
-import numpy as np
+from pathlib import Path
+from typing import Any
 
 import alm
+from alm.reserving.choices import Average, Choices, Family, LastSigma, Method, Resampling, Timing
+from alm.reserving.inflation import years_spanned
 from esg.errors import InputError, about, warn
-from scenarios.readers import read_triangle
+from scenarios.readers import Reading, TableOptions, TriangleTable, read_triangle
+from scenarios.readers.inflation import read_inflation
+from scenarios.readers.origin_premiums import read_origin_premiums
 from scenarios.study.document import Document, Keys
 from scenarios.study.schema import LineTables
+from scenarios.study.wording import spell
 
 
 class Claims(LineTables):
+    """A key that takes values of several types is checked once its files are read."""
+
     kind: str
     triangle: str
     cumulative: bool
     line: str | None = None
     indexed: bool = False
+    method: Method = "chain-ladder"
+    average: Average = "volume"
+    last: int | None = None
+    exclude: list[list[Any]] | None = None
+    factors: dict[str, float] | None = None
+    tail: Any = None
+    tail_periods: int | None = None
+    earned_premiums: Any = None
+    loss_ratio: float | None = None
+    family: Family = "poisson"
+    last_sigma: LastSigma = "mack"
+    bootstrap: Resampling = "poisson"
+    centred: bool | None = None
+    past_inflation: Any = None
+    future_inflation: Any = None
+    timing: Timing = "year-end"
+
+
+class SideFile(TableOptions):
+    """Premiums or inflation, where a name alone does not say enough."""
+
+    file: str
+
+
+Locate = Callable[[str], tuple[Path, TableOptions]]
 
 
 def build_claims(document: Document, keys: Keys, today: date) -> alm.Claims:
@@ -31,17 +65,69 @@ def build_claims(document: Document, keys: Keys, today: date) -> alm.Claims:
         currency=document.currency,
     )
     document.keep(keys, table.reading)
-    if (table.origin_months, table.development_months) != (12, 12):
-        raise InputError(
-            f"{path.name} has origins of {table.origin_months} months and development periods of "
-            f"{table.development_months}. Only yearly triangles are modelled: add it up by year."
-        )
-    if table.missing.any():
-        cells = (table.place(*cell) for cell in np.argwhere(table.missing)[:5])
-        advice = "is empty, but not in the future. Give the amount, or 0 if it is nil."
-        raise InputError(*(f"{cell} {advice}" for cell in cells))
     if table.last_date is None:
         warn(f"{path.name} has no dates: its latest diagonal is taken to end on {today}.")
-    with about(path.name):
-        triangle = alm.Triangle(table.values, cumulative=section.cumulative, origins=table.origins)
-    return alm.Claims(triangle=triangle, indexed=section.indexed)
+    triangle = triangle_of(table, section.cumulative)
+
+    def locate(key: str) -> tuple[Path, TableOptions]:
+        if isinstance(name := getattr(section, key), str):
+            unit = section.model_dump(include={"scale"}, exclude_unset=True)
+            return document.file(name), TableOptions(**unit)
+        side = document.read((*keys, key), SideFile)
+        return document.file(side.file), side
+
+    options, readings = options_of(section, triangle, today, locate)
+    for key, reading in readings.items():
+        document.keep((*keys, key), reading)
+    return alm.Claims(triangle=triangle, indexed=section.indexed, **options)
+
+
+def triangle_of(table: TriangleTable, cumulative: bool) -> alm.Triangle:
+    with about(table.reading.path.name):
+        if table.months_run < table.origin_months:
+            warn(
+                f"origin {table.origins[-1]} has run {table.months_run} of its "
+                f"{table.origin_months} months. It is projected whole, so its reserve includes "
+                "claims that have not occurred yet: do not count them again as unexpired risks."
+            )
+        return alm.Triangle(
+            table.values,
+            cumulative=cumulative,
+            origins=table.origins,
+            origin_months=table.origin_months,
+            development_months=table.development_months,
+        )
+
+
+def options_of(
+    section: Claims, triangle: alm.Triangle, today: date | None, locate: Locate
+) -> tuple[dict[str, Any], dict[str, Reading]]:
+    """The options of `alm.reserve` that were given, with files read; and how each was read."""
+    names = {field.name for field in fields(Choices)}
+    options, readings = section.model_dump(include=names, exclude_defaults=True), {}
+    if section.factors:
+        if not all(map(str.isdecimal, section.factors)):
+            raise InputError(
+                f"factors names {', '.join(section.factors)}; name developments by their number, "
+                "from 1."
+            )
+        options["factors"] = {int(age): factor for age, factor in section.factors.items()}
+    if (premiums := section.earned_premiums) is not None:
+        if not isinstance(premiums, str | dict):
+            raise InputError(f"earned_premiums is {spell(premiums)}; name a file of premiums.")
+        read = read_origin_premiums(*locate("earned_premiums"))
+        options["earned_premiums"], readings["earned_premiums"] = read
+    for key in ("past_inflation", "future_inflation"):
+        if isinstance(options.get(key), str | dict):
+            if today is None:
+                raise InputError(
+                    f"{key} goes by date, and the triangle has none. Label its origins with "
+                    "their years, or give --valuation-date."
+                )
+            table = read_inflation(*locate(key))
+            readings[key] = table.reading
+            if key == "past_inflation":
+                options[key] = table.past_rates(today, years_spanned(triangle))
+            else:
+                options[key] = table.future_rates(today)
+    return options, readings

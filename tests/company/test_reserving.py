@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 import alm
 import esg
-from alm.reserving.chain_ladder import Development
 from alm.reserving.poisson import PoissonBootstrap
 from benchmarks.twins import bootstrap as twin
 from esg.sampling.streams import Streams, draw_uniforms
@@ -47,7 +46,8 @@ def test_bootstrap():
 
 
 def test_resampling_matches_its_twin_draw_for_draw():
-    streams, model = Streams(seed=5, first=0, count=64), PoissonBootstrap(Development.fit(MOTOR))
+    streams = Streams(seed=5, first=0, count=64)
+    model = PoissonBootstrap(alm.Claims(triangle=MOTOR).selection)
 
     def pick(cells, size):
         stream, uniforms = streams.open("line/residuals"), np.empty((cells, 64))
@@ -128,7 +128,7 @@ def test_the_currency_unit_only_scales_the_result():
 @pytest.mark.parametrize(
     ("paid", "message"),
     [
-        ([[1, 2, 3], [NAN, 2, NAN], [1, NAN, NAN]], "origin 2, development year 1 holds nan"),
+        ([[1, 2, 3], [1, NAN, NAN], [1, NAN, NAN]], "origin 2, development year 2 is empty"),
         ([[1, NAN, NAN], [1, 2, NAN], [1, 2, 3]], "oldest origin comes first"),
         ([[1, 2, 3], [1, 2, 0], [1, 0, 0]], "future cells hold zeros"),
         ([[0, 2, 3], [0, 2, NAN], [1, NAN, NAN]], "no factor leads from development year 1 to 2"),
