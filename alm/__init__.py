@@ -5,12 +5,18 @@ from alm.assets.strategy import Strategy
 from alm.company import Company
 from alm.liabilities.cash_flows import CashFlows
 from alm.liabilities.claims import Claims
+from alm.premiums import Premiums, break_even_premium, premium_accounts
 from alm.projection.paths import project
+from alm.reserving import compare_reserves, fit_laws, reserve
 from alm.reserving.bootstrap import bootstrap
 from alm.reserving.chain_ladder import chain_ladder
 from alm.reserving.triangle import Triangle
 from alm.risk.capital import capital
 from alm.risk.measures import tail_value_at_risk, value_at_risk
+from alm.underwriting.large_losses import LargeLosses
+from alm.underwriting.line import Line
+from alm.underwriting.new_business import NewBusiness
+from alm.underwriting.reinsurance import Reinsurance
 
 __all__ = [
     "Bond",
@@ -19,13 +25,23 @@ __all__ = [
     "Claims",
     "Company",
     "Equity",
+    "LargeLosses",
+    "Line",
+    "NewBusiness",
+    "Premiums",
     "Property",
+    "Reinsurance",
     "Strategy",
     "Triangle",
     "bootstrap",
+    "break_even_premium",
     "capital",
     "chain_ladder",
+    "compare_reserves",
+    "fit_laws",
+    "premium_accounts",
     "project",
+    "reserve",
     "tail_value_at_risk",
     "value_at_risk",
 ]

@@ -9,6 +9,7 @@ from alm.assets.holdings import Holding
 from alm.assets.strategy import Strategy
 from alm.liabilities.claims import Claims
 from alm.liabilities.liability import Liability
+from alm.underwriting.line import Line
 from esg.correlation import Pairs, correlation_matrix
 from esg.errors import InputError, warn
 
@@ -43,7 +44,9 @@ class Company:
                 raise InputError(f"a holding is {held!r}; give a Bond, Equity, Property or Cash.")
         for name, liability in self.liabilities.items():
             if not isinstance(liability, Liability):
-                raise InputError(f"liability '{name}' is {liability!r}; give Claims or CashFlows.")
+                raise InputError(
+                    f"liability '{name}' is {liability!r}; give Claims, a Line or CashFlows."
+                )
         if (correlation_matrix(self.lines, self.liability_correlation) < 0).any():
             warn(
                 "claims lines are negatively correlated. The SCR is then slightly overstated, and "
@@ -59,4 +62,5 @@ class Company:
     @property
     def lines(self) -> list[str]:
         """The names of the claims lines."""
-        return sorted(name for name, kind in self.liabilities.items() if isinstance(kind, Claims))
+        kinds = self.liabilities.items()
+        return sorted(name for name, kind in kinds if isinstance(kind, Claims | Line))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from alm.dependence import Dependence
 from esg.arrays import Floats, Integers
 from esg.economy import Economy
 from esg.errors import InputError
@@ -26,17 +27,25 @@ Source = Economy | ScenarioSet
 class Basis:
     """An economy on a yearly grid, with bond prices for every term that a company needs.
 
-    Its flows end by year `last_flow`, and it buys new bonds of `bond_term` years.
+    Its flows end by year `last_flow`, and at any date it may take on new ones, by buying bonds
+    or writing business, for up to `rolling_term` years.
     """
 
     def __init__(
-        self, economy: Source, generator: Generator | Replay, *, last_flow: int, bond_term: int
+        self,
+        economy: Source,
+        generator: Generator | Replay,
+        *,
+        last_flow: int,
+        rolling_term: int,
+        dependence: Dependence,
     ) -> None:
         self.generator, self.economy = generator, economy
+        self.dependence = dependence
         self.years = len(generator.times) - 1
         self.curve = economy.initial_curve
-        self.terms = np.maximum(last_flow - np.arange(self.years + 1), bond_term)
-        self.curve.discount(max(last_flow, self.years + bond_term))  # Refuse a short curve now.
+        self.terms = np.maximum(last_flow - np.arange(self.years + 1), rolling_term)
+        self.curve.discount(max(last_flow, self.years + rolling_term))  # Refuse a short curve now.
         terms = np.minimum(np.arange(self.terms[0] + 1.0), self.terms[:, None])
         intercepts, slopes = economy.log_price(generator.times[:, None], terms)
         self._nominal = intercepts, np.ascontiguousarray(slopes[:, 0])

@@ -5,7 +5,12 @@ import os
 import platform
 import sys
 
-SUITES = ("kernels", "demo", "reading")  # "validation" takes minutes: ask for it by name
+SUITES = (
+    "kernels",
+    "reserving",
+    "demo",
+    "reading",
+)  # "validation" takes minutes: ask for it by name
 
 if __name__ == "__main__":
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 
 from alm.market import Basis, Market
 from esg.arrays import Floats
@@ -18,6 +19,10 @@ class Runoff:
     first_year: Mapping[str, Floats]
     # `value` by (year, years until payment, scenario), where the liability can be reinsured.
     value_by_term: Floats | None = None
+    # What reinsurers pay, less what they are paid, and the value of what they owe. If given,
+    # `paid` and `value` are net of these.
+    ceded: tuple[Floats, Floats] | None = None
+    premiums: Floats | None = None  # written on new business; `paid` is net of them
     # Figures by scenario that are reported about this liability.
     details: Mapping[str, Floats] = field(default_factory=dict)
 
@@ -26,6 +31,7 @@ class Valuation(ABC):
     """A liability made ready for one basis, with all that scenarios share worked out once."""
 
     best_estimate: float
+    parts: Mapping[str, float] = MappingProxyType({})  # of the best estimate, if it has several
 
     @abstractmethod
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
@@ -39,6 +45,11 @@ class Liability(ABC):
     @abstractmethod
     def last_year(self) -> int:
         """The year of the last payment."""
+
+    @property
+    def renewed_term(self) -> int:
+        """For how many years ahead it may owe payments at any date, if it keeps taking on more."""
+        return 0
 
     @abstractmethod
     def valuation(self, name: str, basis: Basis) -> Valuation:

@@ -45,6 +45,8 @@ def _reduce(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[st
         ("scenario", "assets_needed"): needed,
         ("block", "count"): np.array([float(width)]),
     }
+    if outcome.gross_loss is not None:
+        kept["scenario", "gross_loss"] = outcome.gross_loss[:width]
     kept |= {("risk", risk): loss[:width] for risk, loss in outcome.loss_by_risk.items()}
 
     for name, values in paths.items():

@@ -18,7 +18,10 @@ DESCRIPTIONS = {
     "assets": "market value of all holdings, after the year's flows and trades",
     "best_estimate": "value of all that remains to be paid",
     "own_funds": "assets less best estimate, before risk margin and tax",
-    "outgo": "paid on liabilities during the year",
+    "outgo": "paid on liabilities during the year, net of premiums and reinsurance",
+    "premiums": "written on new business during the year",
+    "ceded_flows": "received from reinsurers during the year, less what they were paid",
+    "recoverables": "value of what reinsurers are expected to pay; best_estimate is net of it",
     "bond": "market value of bonds",
     "equity": "market value of equity",
     "property": "market value of property",
@@ -44,8 +47,9 @@ def project(
 ) -> "xr.Dataset":
     """The balance sheet and its flows by (time, scenario), at each year end up to `years`.
 
-    `loss` is own funds today less those of year 1, discounted; `loss_by_risk` splits it. Every
-    path is held in memory: for large runs, use a study file.
+    `loss` is own funds today less those of year 1, discounted; `loss_by_risk` splits it, and
+    `gross_loss` is the same without any reinsurance. Every path is held in memory: for large
+    runs, use a study file.
 
     >>> from datetime import date
     >>> from alm import Cash
@@ -65,6 +69,8 @@ def project(
     for outcome in projector.outcomes(0, scenarios):
         risks = list(outcome.loss_by_risk)
         losses = {"loss": outcome.loss, "loss_by_risk": np.array([*outcome.loss_by_risk.values()])}
+        if outcome.gross_loss is not None:
+            losses["gross_loss"] = outcome.gross_loss
         for name, values in {**outcome.paths, "deflator": outcome.deflator, **losses}.items():
             if name not in stored:
                 stored[name] = np.empty((*values.shape[:-1], scenarios))
@@ -73,8 +79,9 @@ def project(
     variables: dict[str, Any] = {
         name: (("time", "scenario"), stored[name], {"long_name": description})
         for name, description in DESCRIPTIONS.items()
+        if name in stored
     }
-    variables["loss"] = ("scenario", stored["loss"])
+    variables |= {name: ("scenario", stored[name]) for name in losses if stored[name].ndim == 1}
     variables["loss_by_risk"] = (("risk", "scenario"), stored["loss_by_risk"])
     return xr.Dataset(
         variables,

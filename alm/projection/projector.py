@@ -12,14 +12,24 @@ from alm.assets.bonds import price
 from alm.assets.holdings import CLASSES, Bond
 from alm.assets.portfolio import Portfolio
 from alm.company import Company
+from alm.dependence import Dependence
 from alm.liabilities.liability import Runoff, Valuation
 from alm.market import BLOCK, Basis, Market, Source
 from esg.arrays import Floats
-from esg.correlation import correlation_matrix, triangular_root
 from esg.errors import InputError, about
 from esg.generator import Measure
 
-RISKS = ("interest_rate", "spread", "equity", "property", "inflation", "reserve", "dealing_costs")
+RISKS = (
+    "interest_rate",
+    "spread",
+    "equity",
+    "property",
+    "inflation",
+    "reserve",
+    "premium",
+    "reinsurer_default",
+    "dealing_costs",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +40,7 @@ class Outcome:
     paths: Mapping[str, Floats]  # by (year, scenario)
     deflator: Floats  # likewise
     loss: Floats  # own funds today, less the discounted own funds of year 1
+    gross_loss: Floats | None  # the same with no reinsurance, if there is any
     loss_by_risk: Mapping[str, Floats]  # adds up to `loss`
     details: Mapping[str, Mapping[str, Floats]]  # by liability
 
@@ -53,8 +64,16 @@ class Projector:
                 curve.discount(liability.last_year)
             ends.append(liability.last_year)
         bond_term = (company.strategy.bond_term or 0) if company.strategy else 0
-        with about(f"a {years}-year horizon" + (f" with {bond_term}-year bonds" * bool(bond_term))):
-            self.basis = Basis(economy, generator, last_flow=max([1, *ends]), bond_term=bond_term)
+        term = max([bond_term, *(each.renewed_term for each in company.liabilities.values())])
+        dependence = Dependence(company.lines, company.liability_correlation)
+        with about(f"a {years}-year horizon" + f" with new flows of {term} years" * bool(term)):
+            self.basis = Basis(
+                economy,
+                generator,
+                last_flow=max([1, *ends]),
+                rolling_term=term,
+                dependence=dependence,
+            )
 
         self.portfolio = Portfolio(company.holdings, bonds, company.strategy, self.basis)
         self.valuations: dict[str, Valuation] = {}
@@ -64,8 +83,9 @@ class Projector:
         self.assets = math.fsum(self.portfolio.opening.values())
         self.best_estimate = math.fsum(each.best_estimate for each in self.valuations.values())
         self.discount = float(curve.discount(1))
-        self.line_correlation = correlation_matrix(company.lines, company.liability_correlation)
-        self._line_loadings = triangular_root(self.line_correlation)
+        self.recoverable = -math.fsum(
+            each.parts.get("reinsurance", 0.0) for each in self.valuations.values()
+        )
 
     def outcomes(self, first: int, count: int) -> Iterator[Outcome]:
         """The blocks that cover `count` scenarios from `first`, a multiple of BLOCK."""
@@ -81,7 +101,8 @@ class Projector:
             yield outcome
 
     def _project(self, market: Market) -> Outcome:
-        scores = self._scores(market)
+        lines = self.company.lines if len(self.company.lines) > 1 else []
+        scores = {line: self.basis.dependence.score(market.streams, line) for line in lines}
         runoffs = {
             name: valuation.run_off(market, scores.get(name))
             for name, valuation in self.valuations.items()
@@ -93,22 +114,22 @@ class Projector:
         assets = sum((held[name] for name in CLASSES), nothing)
         own_funds = assets - best_estimate
         paths = {"assets": assets, "best_estimate": best_estimate, "own_funds": own_funds}
+        loss, gross_loss = self.assets - self.best_estimate - self.discount * own_funds[1], None
+        if written := [each.premiums for each in runoffs.values() if each.premiums is not None]:
+            paths["premiums"] = sum(written, nothing)
+        if ceded := [each.ceded for each in runoffs.values() if each.ceded]:
+            paths["ceded_flows"], paths["recoverables"] = np.sum(ceded, axis=0)
+            relief = self.discount * (paths["ceded_flows"][1] + paths["recoverables"][1])
+            gross_loss = loss + relief - self.recoverable
         return Outcome(
             first=market.streams.first,
             paths=paths | {"outgo": outgo} | held,
             deflator=market.paths["deflator"],
-            loss=self.assets - self.best_estimate - self.discount * own_funds[1],
+            loss=loss,
+            gross_loss=gross_loss,
             loss_by_risk=self._attribute(market, runoffs, held["dealing_costs"][1]),
             details={name: runoff.details for name, runoff in runoffs.items()},
         )
-
-    def _scores(self, market: Market) -> dict[str, Floats]:
-        """Correlated normals that rank each claims line's scenarios, if there are several."""
-        lines = self.company.lines
-        if len(lines) < 2:
-            return {}
-        normals = np.vstack([market.streams.normals(f"claims/{name}/rank", 1) for name in lines])
-        return dict(zip(lines, np.einsum("ij,jn->in", self._line_loadings, normals), strict=True))
 
     def _attribute(
         self, market: Market, runoffs: Mapping[str, Runoff], costs: Floats

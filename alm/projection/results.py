@@ -11,8 +11,9 @@ from alm.projection.digest import Digest
 from alm.projection.paths import DESCRIPTIONS
 from alm.projection.projector import Projector
 from alm.risk import measures
-from alm.risk.capital import SCR_LEVEL, capital_figures, estimates
+from alm.risk.capital import SCR_LEVEL, capital_figures, estimates, with_gross
 from alm.risk.measures import Estimate
+from alm.underwriting.going_concern import GoingConcern
 
 PERCENTILES = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
 ESTIMATE = {"estimate": list(Estimate._fields)}
@@ -39,6 +40,9 @@ def results(projector: Projector, run: Digest, levels: Sequence[float]) -> dict[
         ),
         "projection": _by_year(run),
     }
+    if (gross := run.group("scenario").get("gross_loss")) is not None:
+        groups["/"]["gross_loss"] = "scenario", gross
+        groups["capital"] = with_gross(groups["capital"], gross, projector.recoverable)
     if projector.company.lines:
         groups["claims"] = _claims(projector, run)
     return groups
@@ -48,8 +52,12 @@ def balance_sheet(projector: Projector) -> xr.Dataset:
     """Today's values, which need no simulation."""
     opening, valuations = projector.portfolio.opening, projector.valuations
     bonds = projector.portfolio.bonds
+    parts = [(name, *part) for name, each in valuations.items() for part in each.parts.items()]
     return xr.Dataset(
         {
+            "part_liability": ("part", np.array([row[0] for row in parts], dtype=str)),
+            "part_name": ("part", np.array([row[1] for row in parts], dtype=str)),
+            "part_value": ("part", [row[2] for row in parts]),
             "assets": ("asset_class", list(opening.values())),
             "best_estimate": ("liability", [each.best_estimate for each in valuations.values()]),
             "bond_name": ("bond", np.array([bond.name for bond in bonds], dtype=str)),
@@ -85,12 +93,14 @@ def _claims(projector: Projector, run: Digest) -> xr.Dataset:
     """What the bootstrap of each line gave, undiscounted and before any indexation."""
     lines = projector.company.lines
     reserves = [
-        v.reserve for v in projector.valuations.values() if isinstance(v, BootstrappedClaims)
+        v.reserve
+        for v in projector.valuations.values()
+        if isinstance(v, BootstrappedClaims | GoingConcern)
     ]
     variables: dict[str, Any] = {
         "reserve": ("line", reserves),
         "redraws": ("line", [int(run.arrays["redraws", line].sum()) for line in lines]),
-        "stated_correlation": (("line", "other_line"), projector.line_correlation),
+        "stated_correlation": (("line", "other_line"), projector.basis.dependence.matrix),
     }
     for view in ("one_year", "ultimate"):
         losses = [run.arrays[f"{view}_loss", line] for line in lines]

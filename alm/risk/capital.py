@@ -33,7 +33,7 @@ def capital(paths: "xr.Dataset", *, levels: Sequence[float] = (SCR_LEVEL,)) -> "
             f"the paths are {paths.attrs.get('measure')}; capital needs measure='real-world'."
         )
     assets, owed, outgo = (paths[name].values for name in ("assets", "best_estimate", "outgo"))
-    return capital_figures(
+    figures = capital_figures(
         assets=float(assets[0, 0]),
         best_estimate=float(owed[0, 0]),
         loss=paths["loss"].values,
@@ -41,6 +41,19 @@ def capital(paths: "xr.Dataset", *, levels: Sequence[float] = (SCR_LEVEL,)) -> "
         risks=paths["risk"].values.tolist(),
         needed=assets_needed(assets, owed, outgo),
         levels=levels,
+    )
+    if "gross_loss" in paths:
+        return with_gross(figures, paths["gross_loss"].values, float(paths["recoverables"][0, 0]))
+    return figures
+
+
+def with_gross(figures: "xr.Dataset", loss: Floats, recoverable: float) -> "xr.Dataset":
+    """The figures, and what they would be without reinsurance."""
+    return figures.assign(
+        gross_best_estimate=figures["best_estimate"] + recoverable,
+        gross_own_funds=figures["own_funds"] - recoverable,
+        gross_scr=estimates(value_at_risk(loss, SCR_LEVEL)),
+        gross_expected_loss=estimates(mean(loss)),
     )
 
 

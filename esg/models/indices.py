@@ -9,7 +9,8 @@ from esg.arrays import Floats, Words
 from esg.errors import check_number, check_rate
 from esg.sampling.compiler import kernel
 from esg.sampling.maths import exponentiate
-from esg.sampling.streams import Streams, draw_normals, draw_uniforms
+from esg.sampling.poisson import draw_counts, poisson_tails
+from esg.sampling.streams import Streams, draw_normals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +102,7 @@ class Merton(BlackScholes):
         out = np.empty((steps if self.jump_intensity else 0, streams.count))
         if self.jump_intensity:
             _draw_jumps(
-                _poisson_tails(self.jump_intensity * step),
+                poisson_tails(self.jump_intensity * step),
                 float(self.jump_mean),
                 float(self.jump_volatility),
                 streams.open(f"economy/jump-count/{name}"),
@@ -111,29 +112,14 @@ class Merton(BlackScholes):
         return out
 
 
-def _poisson_tails(mean: float) -> Floats:
-    """P(N > 0), P(N > 1) and so on, until well below the smallest uniform draw."""
-    counts = range(1, math.ceil(mean + 10 * math.sqrt(mean)) + 20)
-    masses = [math.exp(n * math.log(mean) - mean - math.lgamma(n + 1)) for n in counts]
-    return np.cumsum(masses[::-1])[::-1].copy()
-
-
 @kernel
 def _draw_jumps(
     tails: Floats, mean: float, volatility: float, counting: Words, sizing: Words, out: Floats
 ) -> None:
     lanes = out.shape[1]
-    uniform, count, normals = np.empty(lanes), np.empty(lanes), np.empty((2, lanes))
+    count, normals = np.empty(lanes), np.empty((2, lanes))
     for step in range(len(out)):
-        draw_uniforms(counting, uniform)
-        count[:] = 0.0
-        for tail in tails:
-            jumping = 0
-            for lane in range(lanes):
-                count[lane] += 1.0 if uniform[lane] < tail else 0.0
-                jumping += uniform[lane] < tail
-            if jumping == 0:
-                break
+        draw_counts(tails, counting, count)
         if step % 2 == 0:
             draw_normals(sizing, normals)
         row, normal = out[step], normals[step % 2]

@@ -32,7 +32,12 @@ def summarise(tree: xr.DataTree) -> Summary:
 
 
 def opening_figures(sheet: xr.Dataset) -> Summary:
+    parts: Summary = {}
+    columns = (sheet[f"part_{key}"].values.tolist() for key in ("liability", "name", "value"))
+    for liability, name, value in zip(*columns, strict=True):
+        parts.setdefault(liability, {})[name] = value
     return {
+        "best_estimate_parts": parts,
         "assets_by_class": sheet["assets"].to_series().to_dict(),
         "best_estimate_by_liability": sheet["best_estimate"].to_series().to_dict(),
     }

@@ -34,6 +34,9 @@ def run_report(summary: Summary) -> Iterator[RenderableType]:
         "± is the 95% sampling error.",
     )
     yield table("Solvency", ["Value", "95% interval"], _solvency(summary, money))
+    yield from _parts(summary, money)
+    if "gross_scr" in summary:
+        yield table("Reinsurance", ["Gross", "Net"], _gross(summary, money))
     yield table(
         "Where the loss comes from",
         ["Stand-alone", "Contribution", "Share"],
@@ -74,6 +77,24 @@ def _solvency(summary: Summary, money: Money) -> Iterator[list[str]]:
             money(other),
             money.span(summary["scr_liability_form_interval"]),
         ]
+
+
+def _gross(summary: Summary, money: Money) -> Iterator[list[str]]:
+    for key in ("best_estimate", "own_funds"):
+        yield [
+            key.replace("_", " ").capitalize(),
+            money(summary[f"gross_{key}"]),
+            money(summary[key]),
+        ]
+    for label, key in (("Expected loss", "expected_loss"), ("SCR", "scr")):
+        yield [label, money.within(summary, f"gross_{key}"), money.within(summary, key)]
+
+
+def _parts(summary: Summary, money: Money) -> Iterator[Table]:
+    if lines := summary["best_estimate_parts"]:
+        headers = [name.capitalize() for name in next(iter(lines.values()))]
+        rows = ([line, *map(money, parts.values())] for line, parts in lines.items())
+        yield table("Best estimate", headers, rows)
 
 
 def _risks(summary: Summary, money: Money) -> Iterator[list[str]]:
@@ -164,6 +185,7 @@ def _opening(understood: Summary) -> Iterator[Table]:
         ("Own funds", understood["own_funds"]),
     ]
     yield table("Balance sheet", [unit], ([name, money(value)] for name, value in rows))
+    yield from _parts(understood, money)
     if bonds := sorted(understood["bonds"], key=lambda bond: -abs(bond["spread"])):
         yield table(
             "Bonds" if len(bonds) <= SHOWN_BONDS else f"Widest spreads of {len(bonds):,} bonds",

@@ -1,5 +1,6 @@
 """From each [liabilities.NAME] to a liability of its kind."""
 
+from collections.abc import Callable
 from datetime import date
 from itertools import combinations
 
@@ -10,8 +11,8 @@ from alm.liabilities.liability import Liability
 from esg.errors import about, warn
 from scenarios.readers import read_cash_flows
 from scenarios.study import schema
-from scenarios.study.claims import build_claims
 from scenarios.study.document import Document, Keys
+from scenarios.study.lines import build_line
 
 
 def _cash_flows(document: Document, keys: Keys, today: date) -> Liability:
@@ -23,14 +24,18 @@ def _cash_flows(document: Document, keys: Keys, today: date) -> Liability:
         return alm.CashFlows(times=table.times, amounts=table.amounts, indexed=section.indexed)
 
 
-KINDS = {"claims": build_claims, "cash-flows": _cash_flows}
+KINDS: dict[str, Callable[[Document, Keys, date], Liability | None]] = {
+    "claims": build_line,
+    "cash-flows": _cash_flows,
+}
 
 
 def build_liabilities(document: Document, today: date) -> dict[str, Liability]:
     liabilities = {}
     for name in document.names(("liabilities",)):
         with document.checking(keys := ("liabilities", name)):
-            liabilities[name] = document.choose(keys, "kind", KINDS)(document, keys, today)
+            if built := document.choose(keys, "kind", KINDS)(document, keys, today):
+                liabilities[name] = built
     _warn_of_twins(liabilities)
     return liabilities
 
@@ -38,9 +43,9 @@ def build_liabilities(document: Document, today: date) -> dict[str, Liability]:
 def _warn_of_twins(liabilities: dict[str, Liability]) -> None:
     """Amounts are compared, not file names: one file may hold several lines, or be a copy."""
     paid = {
-        name: each.triangle.cumulative
+        name: (each.claims if isinstance(each, alm.Line) else each).triangle.cumulative
         for name, each in liabilities.items()
-        if isinstance(each, alm.Claims)
+        if isinstance(each, alm.Claims | alm.Line)
     }
     for one, other in combinations(paid, 2):
         if np.array_equal(paid[one], paid[other], equal_nan=True):

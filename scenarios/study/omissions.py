@@ -1,6 +1,8 @@
 """The risks that a study leaves out, which every summary lists."""
 
+from alm.liabilities.claims import Claims
 from alm.projection.projector import Projector
+from alm.underwriting.line import Line
 from esg.economy import Economy
 
 
@@ -10,16 +12,26 @@ def risks_not_modelled(projector: Projector) -> list[str]:
     bonds = bool(held["bond"] or (company.strategy and company.strategy.weights.get("bond")))
     indexed = any(getattr(each, "indexed", False) for each in company.liabilities.values())
     one_factor = isinstance(economy, Economy) and len(economy.term_structure.model.drivers) < 2
+    lines = [each for each in company.liabilities.values() if isinstance(each, Line)]
+    claims = [each for each in company.liabilities.values() if isinstance(each, Claims)]
+    claims += [line.claims for line in lines]
+    closed = [
+        name
+        for name in company.lines
+        if not getattr(company.liabilities[name], "new_business", None)
+    ]
     applies = {
         "operational risk": True,
         "spread widening and default of bonds": bonds,
-        "default of banks and reinsurers": True,
+        "default of banks": True,
+        "reinsurance": bool(company.lines) and not any(line.reinsurance for line in lines),
         "concentration": True,
         "currency": True,
         "twists of the yield curve": one_factor,
         "inflation of liabilities": bool(company.liabilities) and not indexed,
-        "premium and catastrophe risk (no new business)": True,
-        "claims development beyond the triangle (no tail)": bool(company.lines),
+        f"premium risk of {', '.join(closed)} (no new business)": bool(closed),
+        "catastrophes": True,
+        "claims development beyond the triangle (no tail)": any(c.tail is None for c in claims),
         "mortality, longevity, lapse and expense risk": True,
     }
     return [risk for risk, missing in applies.items() if missing]

@@ -90,5 +90,6 @@ def parameters_of(model: type[Any], /, **others: Any) -> type[Section]:
     keys: Table = {
         field.name: (hints[field.name], ... if field.default is MISSING else field.default)
         for field in fields(model)
+        if field.name not in others
     }
     return create_model(model.__name__, __base__=Section, **others, **keys)

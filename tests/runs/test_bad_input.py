@@ -79,7 +79,9 @@ def test_a_flow_past_the_curve_asks_for_an_extrapolation(stochalm, study, edit):
 
 def test_a_hole_in_the_triangle_is_named(stochalm, study, edit):
     edit("121305652", "", "paid.csv")
-    assert re.search("Warning.*origin 2009, development year 3.*is empty", stochalm("check", study).stderr)
+    assert re.search(
+        "Warning.*origin 2009, development year 3.*is empty", stochalm("check", study).stderr
+    )
 
 
 @pytest.mark.parametrize(

@@ -43,8 +43,8 @@ def test_a_history_is_reported_in_flags_and_with_no_p_value_of_zero(stochalm, tm
 
 
 def test_a_fit_to_prices_warns_once_and_shows_no_empty_errors(stochalm, study, edit):
-    edit('"vasicek"', '"cir"\nlevel = 0.01\nstart = 0.001\nprice_of_risk.file = "long.csv"')
-    edit("speed = 0.2", "speed = 0.02")
+    edit('"vasicek"', '"cir"\nlevel = 0.05\nstart = 0.001\nprice_of_risk.file = "long.csv"')
+    edit("speed = 0.2", "speed = 0.3")
     edit("", "maturity,zero rate\n1,6%\n30,6%\n", "long.csv")
     words = ("--model", "cir", "--to", "curve", "--study", study)
     result = stochalm("calibrate", study.with_name("long.csv"), *words)

@@ -1,0 +1,1 @@
+"""A line as a going concern: the business it goes on writing, and what it cedes."""

@@ -1,0 +1,168 @@
+"""The flows and values of a line, gross and net, for a block of scenarios."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from alm.liabilities.cash_flows import KnownFlows
+from alm.liabilities.claims import Claims
+from alm.liabilities.liability import Runoff, Valuation
+from alm.market import BLOCK, Basis, Market
+from alm.premiums import Premiums
+from alm.underwriting.cohorts import run_off_cohorts
+from alm.underwriting.large_losses import MOST_CLAIMS
+from alm.underwriting.new_business import NewBusiness
+from alm.underwriting.reinsurance import Reinsurance
+from esg.arrays import Floats
+from esg.errors import InputError
+
+UNINSURED = Reinsurance(default_probability=0)
+
+
+class GoingConcern(Valuation):
+    def __init__(
+        self,
+        name: str,
+        basis: Basis,
+        claims: Claims,
+        premiums: Premiums | None,
+        business: NewBusiness | None,
+        treaty: Reinsurance | None,
+    ) -> None:
+        self._name, self._indexed, self._pattern = name, claims.indexed, claims.pattern
+        self._business, self._treaty = business, treaty or UNINSURED
+        self._reinsured = treaty is not None
+        self._past: Any = claims.valuation(name, basis)
+        self.reserve = self._past.reserve
+
+        cover, others, renewed, self._loading = np.zeros(1), np.zeros(1), 0.0, 1.0
+        if premiums:
+            provision = premiums.provision(self._pattern, claims.ultimates)
+            cover, others = provision.claims, provision.expenses.copy()
+            others[0] -= provision.net_premiums
+            renewed, self._loading = provision.future_premiums, 1 + provision.expense_rate
+        times = np.arange(float(len(cover)))
+        self._cover_cost = float(cover.sum())
+        self._cover = KnownFlows(basis, times, cover, claims.indexed)
+        self._others = KnownFlows(basis, times, others, claims.indexed)
+        ceded = self._treaty.past_share * np.minimum(others[:1], 0)  # the renewals' premium
+        self._ceded_premium = KnownFlows(basis, times[:1], ceded, claims.indexed)
+
+        # What reinsurers owe today, as a share of the gross value, once defaults are allowed for.
+        self._past_ceded = self._ceded_share(self._past.present_values)
+        self._cover_ceded = self._ceded_share(cover * basis.discount(times, indexed=claims.indexed))
+        past, unexpired = (
+            self._past.best_estimate,
+            self._cover.best_estimate + self._others.best_estimate,
+        )
+        self.recoverable = (
+            self._past_ceded * past
+            + self._cover_ceded * self._cover.best_estimate
+            + self._ceded_premium.best_estimate
+        )
+        self.parts = {
+            "claims": past,
+            "premiums": unexpired,
+            "expenses": (self._loading - 1) * (past + unexpired),
+            "reinsurance": -self.recoverable,
+        }
+        self.best_estimate = math.fsum(self.parts.values())
+
+        self._written = np.zeros(basis.years + 1)
+        if business:
+            self._written = business.premiums(basis.years, renewed)
+            large = business.large_losses.frequency if business.large_losses else 0
+            if large * self._written.max() > 10 * MOST_CLAIMS * business.premium:
+                raise InputError(
+                    "growth leads to too many large losses a year. Lower it, or give years."
+                )
+
+    def _ceded_share(self, values: Floats) -> float:
+        collectable = values @ self._treaty.collectable(len(values))
+        return float(self._treaty.past_share * collectable / values.sum()) if values.sum() else 0.0
+
+    def run_off(self, market: Market, score: Floats | None) -> Runoff:
+        basis, treaty, loading = market.basis, self._treaty, self._loading
+        if self._business and score is None:
+            score = basis.dependence.score(market.streams, self._name)
+        past, others = self._past.run_off(market, score), self._others.run_off(market, None)
+        prices = market.indexed_prices if self._indexed else market.prices
+        cover, fresh, fresh_ceded = self._accident_years(market, score)
+        written = self._written[:, None] * prices[:, 0]
+        kept = 1 - self._business.commission - self._business.expenses if self._business else 0.0
+
+        paid, value = self._cohorts(loading * cover + fresh, prices)
+        value[0] = loading * self._cover.best_estimate
+        paid += loading * (past.paid + others.paid) - kept * written
+        value += loading * (past.value + others.value)
+
+        costs: dict[str, Any] = defaultdict(float)
+        for share, part in (
+            (loading - self._past_ceded, past.first_year),
+            (loading - self._cover_ceded, self._cover.first_year(market)),
+            (loading, others.first_year),
+            (-1.0, self._ceded_premium.first_year(market)),
+        ):
+            for risk, cost in part.items():
+                costs[risk] += share * cost
+
+        ceded = None
+        if self._reinsured:
+            received, owed = self._recoveries(market, past, treaty.past_share * cover + fresh_ceded)
+            if treaty.default_probability:
+                promised = self._cohorts((self._cover_ceded * cover + fresh_ceded)[:2], prices)
+                expected = self._past_ceded * (past.paid[1] + past.value[1]) + np.add(*promised)[1]
+                costs["reinsurer_default"] = expected - received[1] - owed[1]
+            received += self._ceded_premium.run_off(market, None).paid - treaty.price * written
+            owed[0] = self.recoverable
+            paid, value, ceded = paid - received, value - owed, (received, owed)
+        if self._business:
+            costs["premium"] = paid[1] + value[1] - sum(costs.values())
+        return Runoff(
+            paid=paid,
+            value=value,
+            first_year=costs,
+            details=past.details,
+            ceded=ceded,
+            premiums=written if self._business else None,
+        )
+
+    def _cohorts(
+        self, costs: Floats, prices: Floats, kept: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        if not (self._business or self._cover_cost):
+            return np.zeros_like(costs), np.zeros_like(costs)
+        return run_off_cohorts(costs, self._pattern, prices, kept)
+
+    def _accident_years(
+        self, market: Market, score: Floats | None
+    ) -> tuple[Floats, Floats, Floats]:
+        """By (year, scenario), the ultimate cost of the unexpired cover, of new business, and of
+        the part of the latter that is ceded."""
+        years, business, streams = market.basis.years, self._business, market.streams
+        cover, fresh, excess = np.zeros((3, years + 1, BLOCK))
+        cover[1] = self._cover_cost
+        if business and score is not None:
+            normals = market.basis.dependence.normals(streams, self._name, "loss-ratio", years)
+            severity = business.severity(normals, score)
+            cover[1] *= severity[0]
+            fresh[1:] = business.loss_ratio * self._written[1:, None] * severity
+            if large := business.large_losses:
+                for year, exposure in enumerate(self._written[1:] / business.premium, start=1):
+                    name = f"claims/{self._name}/large/{year}"
+                    whole, excess[year] = large.draw(streams, name, exposure, self._treaty.layer)
+                    fresh[year] += whole
+        return cover, fresh, excess + self._treaty.quota_share * (fresh - excess)
+
+    def _recoveries(self, market: Market, past: Runoff, ceded: Floats) -> tuple[Floats, Floats]:
+        """What reinsurers pay each year, and the value of what they are still expected to."""
+        treaty, prices = self._treaty, market.indexed_prices if self._indexed else market.prices
+        honoured = treaty.honoured(market.streams, market.basis.years)
+        collectable = treaty.collectable(prices.shape[1])
+        received, owed = self._cohorts(ceded, prices * collectable[:, None], honoured)
+        assert past.value_by_term is not None
+        standing, terms = treaty.past_share * honoured.cumprod(axis=0), past.value_by_term.shape[1]
+        owed += standing * np.einsum("tkn,k->tn", past.value_by_term, collectable[:terms])
+        return received + standing * past.paid, owed
