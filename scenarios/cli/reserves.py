@@ -176,7 +176,7 @@ def _number(text: Text) -> Any:
         return None if text is None else float(text)
     except ValueError:
         if text and not text.strip("0123456789,.% -"):
-            raise InputError(f"'{text}' is not a plain number. Write it as 0.03.") from None
+            raise InputError(f"'{text}' is not one plain number, as 0.03 or 1.02.") from None
         return text
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -188,7 +189,10 @@ def _choose_lines(table: Table, wanted: Sequence[str]) -> tuple[Mask, list[str]]
             advice = way_out(name, filter(None, labels))
             raise notes.refusal(f"{table.grid.name}: no line {quoted(name)}. {advice}")
     taken = np.array([not wanted or key(label) in map(key, wanted) for label in labels])
-    found = [label for label, take in zip(labels, taken, strict=True) if take]
+    spellings: dict[str, str] = {}
+    for label in compress(labels, taken):
+        spellings.setdefault(key(label), label)
+    found = list(spellings.values())
     chosen = taken[codes]
     notes.facts.append(f"lines: {few(map(quoted, found))}, in {counted(int(chosen.sum()), 'row')}")
     if wanted and "" in labels:

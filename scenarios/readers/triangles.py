@@ -212,7 +212,7 @@ def _warn_of_slips(
     changes = np.diff(values, axis=1)
     steps = int((~np.isnan(changes)).sum())
     falls, rises = int((changes < 0).sum()), int((changes > 0).sum())
-    if cumulative and 2 * falls > steps:
+    if cumulative and 3 * falls > steps:
         warnings.add(
             f"{name} is declared cumulative, but falls in {falls} of its {steps} steps. "
             "If its amounts are incremental, say cumulative = false."

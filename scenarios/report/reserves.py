@@ -8,6 +8,7 @@ from rich.table import Table
 
 from scenarios.report.layout import Money, listing, percent, table
 from scenarios.report.summary import Summary
+from scenarios.study.selection import describe_selection
 
 MOST_ROWS = 40  # of factors or of years; the JSON has them all
 _AMOUNTS = {
@@ -27,6 +28,8 @@ def reserve_report(summary: Summary) -> Iterator[RenderableType]:
     money = _money(summary)
     for source in summary["inputs"].values():
         yield listing(source["file"], source["facts"])
+    if options := summary["options"]:
+        yield listing("Selected", describe_selection(options, summary["by_origin"]["origin"]))
     if "comparison" in summary:
         yield _comparison(summary, money)
         if left_out := summary["left_out"]:
@@ -35,8 +38,10 @@ def reserve_report(summary: Summary) -> Iterator[RenderableType]:
         yield _by_development(summary)
         yield _by_origin(summary["by_origin"], money)
         years = summary["by_time"]
-        rows = list(zip(map(str, years["time"]), map(money, years["payments"]), strict=True))
-        yield table("Year to come", [f"Payments{money.label}"], rows[1 : MOST_ROWS + 1])
+        rows = [
+            [str(t), money(paid)] for t, paid in zip(years["time"], years["payments"], strict=True)
+        ]
+        yield table("Year to come", [f"Payments{money.label}"], _first(rows[1:]))
     if tests := summary["tests"]:
         headers = ["Statistic", "Band", "Assumption"]
         yield table("Test", headers, (_test(name, test) for name, test in tests.items()))
@@ -60,9 +65,14 @@ def _by_development(summary: Summary) -> Table:
     forms = {key: form for key, form in (forms | {"sigma2": ",.6g"}).items() if key in columns}
     rows = [
         [str(age + 1), *(format(columns[key][age], form) for key, form in forms.items())]
-        for age in range(min(len(columns["development"]), MOST_ROWS))
+        for age in range(len(columns["development"]))
     ]
-    return table("Development", [key.capitalize() for key in forms], rows)
+    return table("Development", [key.capitalize() for key in forms], _first(rows))
+
+
+def _first(rows: list[list[str]]) -> list[list[str]]:
+    more = len(rows) - MOST_ROWS
+    return [*rows[:MOST_ROWS], [f"{more} more in --json"]] if more > 1 else rows
 
 
 def _by_origin(columns: Summary, money: Money) -> Table:

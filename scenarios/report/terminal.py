@@ -52,9 +52,10 @@ def run_report(summary: Summary) -> Iterator[RenderableType]:
     )
     if claims := summary["claims"]:
         yield from _claims(claims, money)
+    outgo = "Net paid out" if any(summary["projection"].get("premiums", ())) else "Paid out"
     yield table(
         "Year",
-        ["Mean assets", "Best estimate", "Own funds", "Paid out", "Ruin so far"],
+        ["Mean assets", "Best estimate", "Own funds", outgo, "Ruin so far"],
         _years(summary["projection"], money),
     )
     yield from _footnotes(summary)

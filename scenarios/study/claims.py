@@ -13,8 +13,10 @@ from esg.errors import InputError, about, warn
 from scenarios.readers import Reading, TableOptions, TriangleTable, read_triangle
 from scenarios.readers.inflation import read_inflation
 from scenarios.readers.origin_premiums import read_origin_premiums
+from scenarios.readers.periods import named_period, period_label
 from scenarios.study.document import Document, Keys
 from scenarios.study.schema import LineTables
+from scenarios.study.selection import describe_selection
 from scenarios.study.wording import spell
 
 
@@ -79,7 +81,10 @@ def build_claims(document: Document, keys: Keys, today: date) -> alm.Claims:
     options, readings = options_of(section, triangle, today, locate)
     for key, reading in readings.items():
         document.keep((*keys, key), reading)
-    return alm.Claims(triangle=triangle, indexed=section.indexed, **options)
+    claims = alm.Claims(triangle=triangle, indexed=section.indexed, **options)
+    if options:
+        document.report(keys, *describe_selection(options, triangle.origins))
+    return claims
 
 
 def triangle_of(table: TriangleTable, cumulative: bool) -> alm.Triangle:
@@ -105,6 +110,8 @@ def options_of(
     """The options of `alm.reserve` that were given, with files read; and how each was read."""
     names = {field.name for field in fields(Choices)}
     options, readings = section.model_dump(include=names, exclude_defaults=True), {}
+    if section.exclude:
+        options["exclude"] = [[*map(_origin, pair[:1]), *pair[1:]] for pair in section.exclude]
     if section.factors:
         if not all(map(str.isdecimal, section.factors)):
             raise InputError(
@@ -131,3 +138,9 @@ def options_of(
             else:
                 options[key] = table.future_rates(today)
     return options, readings
+
+
+def _origin(label: Any) -> Any:
+    """A quarter or a month as the triangle names it: T1 2021 is 2021Q1."""
+    period = named_period(label) if isinstance(label, str) else None
+    return period_label(*period) if period else label

@@ -6,10 +6,14 @@ from typing import Any
 
 import alm
 from alm.liabilities.liability import Liability
+from esg.errors import warn
 from scenarios.study import schema
 from scenarios.study.claims import build_claims
 from scenarios.study.document import Document, Keys
 from scenarios.study.premiums import build_premiums
+
+_HIGH_COMBINED_RATIO = 2
+_MOST_MARKUP = 100  # a layer's price over its expected recovery
 
 
 def build_line(document: Document, keys: Keys, today: date) -> Liability | None:
@@ -33,6 +37,7 @@ def build_line(document: Document, keys: Keys, today: date) -> Liability | None:
         return claims
     line = alm.Line(claims=claims, **parts)
     _describe(document, keys, line)
+    _warn_of_units(".".join(keys), line)
     return line
 
 
@@ -44,6 +49,25 @@ def _new_business(document: Document, keys: Keys) -> alm.NewBusiness:
             section = document.read(own, schema.parameters_of(alm.LargeLosses))
             given["large_losses"] = alm.LargeLosses(**dict(section))
     return alm.NewBusiness(**given)
+
+
+def _warn_of_units(name: str, line: alm.Line) -> None:
+    """A study's own amounts are never scaled, so one written in millions passes for small."""
+    if not (business := line.new_business):
+        return
+    advice = "Amounts in a study are in currency units, whatever the scale of its files."
+    if business.combined_ratio > _HIGH_COMBINED_RATIO:
+        ratio = f"{business.combined_ratio:,.0%}"
+        warn(f"[{name}]: new business has an expected combined ratio of {ratio}. {advice}")
+    large, treaty = business.large_losses, line.reinsurance
+    if large and treaty and treaty.excess_rate and large.frequency:
+        cost = treaty.excess_rate * business.premium
+        recovery = large.frequency * large.layer_mean(*treaty.layer)
+        if recovery < cost / _MOST_MARKUP:
+            warn(
+                f"[{name}]: the excess of loss costs {cost:,.0f} and is expected to recover "
+                f"{recovery:,.0f}. Check retention and limit against large_losses. {advice}"
+            )
 
 
 def _describe(document: Document, keys: Keys, line: alm.Line) -> None:
