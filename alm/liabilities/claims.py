@@ -52,7 +52,7 @@ class Claims(Choices, Liability):
 
     @property
     def ultimates(self) -> Floats:
-        """The expected cost of each origin year, the latest last."""
+        """The cost of each whole origin year, the latest last; at its own prices if indexed."""
         return self.selection.yearly_ultimates
 
     def valuation(self, name: str, basis: Basis) -> "BootstrappedClaims":

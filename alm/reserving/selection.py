@@ -22,12 +22,15 @@ class Selection:
 
     def __init__(self, triangle: Triangle, choices: Choices, *, indexed: bool = False) -> None:
         _check_inflation(choices, indexed)
-        self.choices, self.paid = choices, triangle.latest
+        self.choices, self.paid, self._indexed = choices, triangle.latest, indexed
         revalued = np.ones(triangle.cumulative.shape)
         if choices.past_inflation is not None:
             revalued = inflation.revaluation(triangle, choices.past_inflation)
             triangle = inflation.restated(triangle, revalued)
         self.triangle = triangle
+        # A premium is earned over its whole origin, which may span several developments.
+        span = triangle.origin_months // triangle.development_months
+        self._premium_revaluation = revalued[:, :span].mean(axis=1)
         self.development = development = Development.fit(triangle, choices)
         self.ahead = development.ahead
         self.years = -(-int(self.ahead.max()) // triangle.per_year)
@@ -40,7 +43,7 @@ class Selection:
         # The chain ladder develops `base` to `costs`. A prior cost implies its own base.
         self.base, self.costs = triangle.latest, development.ultimates
         if choices.earned_premiums:
-            self._take_priors(revalued[:, 0])
+            self._take_priors(self._premium_revaluation)
         self.pattern = development.pattern
         self.future = np.where(self.ahead > 0, self._increments(), 0.0)
         self._warn_of_gaps()
@@ -141,9 +144,12 @@ class Selection:
 
     @property
     def yearly_ultimates(self) -> Floats:
-        """By origin year, counted back from the latest origin, which comes last."""
-        years_ago = np.arange(len(self.paid))[::-1] * self.triangle.origin_months // 12
-        return np.bincount(years_ago, self.ultimates)[::-1].astype(float)
+        """By whole origin year, counted back from the latest, to set against earned premiums."""
+        costs, in_a_year = self.ultimates, 12 // self.triangle.origin_months
+        if self._indexed and self.choices.past_inflation is not None:
+            # At the prices of the premium, since indexation adds the inflation until payment.
+            costs = (self.triangle.latest + self.future.sum(axis=1)) / self._premium_revaluation
+        return costs[len(costs) % in_a_year :].reshape(-1, in_a_year).sum(axis=1)
 
     def _warn_of_gaps(self) -> None:
         triangle = self.triangle

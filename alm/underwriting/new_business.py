@@ -7,7 +7,7 @@ import numpy as np
 
 from alm.underwriting.large_losses import LargeLosses
 from esg.arrays import Floats
-from esg.errors import check_number, check_rate, check_whole
+from esg.errors import check_number, check_rate, check_whole, warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +50,11 @@ class NewBusiness:
         written = np.zeros(horizon + 1)
         count = min(self.years or horizon, horizon)
         written[1 : count + 1] = self.premium * (1 + self.growth) ** np.arange(count)
+        if renewed > self.premium:
+            warn(
+                f"renewals of {renewed:,.0f} exceed year 1's premium of {self.premium:,.0f}, so "
+                "nothing new is written in that year. The premium should include them."
+            )
         written[1] = max(written[1] - renewed, 0.0)
         return written
 

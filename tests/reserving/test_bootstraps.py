@@ -143,7 +143,7 @@ def test_a_new_year_s_pattern_and_the_yearly_costs_of_quarterly_origins():
     paid = np.where(np.add.outer(range(6), range(2)) < 6, [60.0, 40.0], np.nan)
     claims = alm.Claims(triangle=Triangle(paid, cumulative=False, origin_months=3))
     np.testing.assert_allclose(claims.pattern, [0.9, 0.1])
-    np.testing.assert_allclose(claims.ultimates, [200, 400])
+    np.testing.assert_allclose(claims.ultimates, [400])  # half a year is no origin year
     assert claims.last_year == 1
 
 
