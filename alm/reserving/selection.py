@@ -10,7 +10,7 @@ from alm.reserving.development import Development
 from alm.reserving.glm import Regression
 from alm.reserving.london import london_increments, london_lines
 from alm.reserving.triangle import Mask, Triangle
-from esg.arrays import Floats
+from esg.arrays import Flags, Floats
 from esg.errors import InputError, warn
 
 
@@ -65,6 +65,7 @@ class Selection:
                 f"the payments imply a loss ratio of {paid / used_up:.3g}. Check that "
                 "earned_premiums and the triangle are in the same unit."
             )
+        self._warn_of_odd_years(seen & (shares > 0.1), premiums * shares)
         if self.loss_ratio is None:
             if min(paid, used_up) <= 0:
                 raise InputError(
@@ -74,6 +75,15 @@ class Selection:
             self.loss_ratio = float(paid / used_up)
         self.costs = np.where(self.has_prior, self.loss_ratio * premiums, self.costs)
         self.base = np.where(self.has_prior, self.costs * shares, self.base)
+
+    def _warn_of_odd_years(self, judged: Flags, used_up: Floats) -> None:
+        rows = np.flatnonzero(judged & (used_up > 0))
+        ratios = self.triangle.latest[rows] / used_up[rows]
+        if len(rows) > 1 and ratios.max() > 2 * np.median(np.delete(ratios, ratios.argmax())) > 0:
+            warn(
+                f"origin {self.triangle.origins[rows[ratios.argmax()]]} implies a loss ratio of "
+                f"{ratios.max():.0%}, over twice the others'. Check that its premium is a full year's."
+            )
 
     def _increments(self) -> Floats:
         if self.choices.method == "london-chain":

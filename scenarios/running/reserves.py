@@ -15,9 +15,9 @@ from esg.arrays import Floats
 from esg.curves import Curve
 from esg.errors import check_whole, warn
 from scenarios.report.summary import Summary
+from scenarios.study.claims import warn_if_unfinished
 
 MOST_AMOUNTS = 100_000_000  # that a bootstrap keeps in memory
-UNFINISHED = 0.05  # growth in the last year shown, beyond which a tail is likely
 _FAILURES = {
     "factor_correlation": "successive ratios are correlated, by Mack's 50% band",
     "calendar_effect": "some diagonals are high or low throughout, as after a change in inflation "
@@ -53,7 +53,7 @@ def summarise_reserve(
         rows = fit[key].values[:, : triangle.ages[0] - 1].tolist()
         summary[f"{key}s"] = [[None if math.isnan(cell) else cell for cell in row] for row in rows]
     if "tail" not in options:
-        _warn_if_unfinished(triangle, summary["by_development"]["factor"])
+        warn_if_unfinished(triangle, summary["by_development"]["factor"])
     summary["tests"] = {str(name): _test(fit.sel(test=name)) for name in fit["test"].values}
     if min(summary["reserve"], summary.get("standard_error", 0)) > 0:
         law = laws_with(summary["reserve"], summary["standard_error"])["log-normal"]
@@ -74,16 +74,6 @@ def summarise_reserve(
         }
         summary["left_out"] = table.attrs["left_out"]
     return summary
-
-
-def _warn_if_unfinished(triangle: Triangle, factors: list[float]) -> None:
-    shown = factors[: triangle.ages[0] - 1]
-    growth = math.prod(shown[-max(12 // triangle.development_months, 1) :]) - 1
-    if UNFINISHED < growth < math.inf:
-        warn(
-            f"payments still grow by {growth:.0%} in the triangle's last year of development, and "
-            "nothing is reserved beyond it. Give --tail, or --tail 1 if claims are settled by then."
-        )
 
 
 def _test(fit: xr.Dataset) -> Summary:

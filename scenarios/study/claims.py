@@ -1,5 +1,6 @@
 """From a claims table to `alm.Claims`. The `reserve` command takes the same road."""
 
+import math
 from collections.abc import Callable
 from dataclasses import fields
 from datetime import date
@@ -18,6 +19,8 @@ from scenarios.study.document import Document, Keys
 from scenarios.study.schema import LineTables
 from scenarios.study.selection import describe_selection
 from scenarios.study.wording import spell
+
+UNFINISHED = 0.05  # growth in the last year shown, beyond which a tail is likely
 
 
 class Claims(LineTables):
@@ -82,9 +85,22 @@ def build_claims(document: Document, keys: Keys, today: date) -> alm.Claims:
     for key, reading in readings.items():
         document.keep((*keys, key), reading)
     claims = alm.Claims(triangle=triangle, indexed=section.indexed, **options)
+    if "tail" not in options:
+        with about(path.name):
+            warn_if_unfinished(triangle, claims.selection.development.factors.tolist())
     if options:
         document.report(keys, *describe_selection(options, triangle.origins))
     return claims
+
+
+def warn_if_unfinished(triangle: alm.Triangle, factors: list[float]) -> None:
+    shown = factors[: triangle.ages[0] - 1]
+    growth = math.prod(shown[-max(12 // triangle.development_months, 1) :]) - 1
+    if UNFINISHED < growth < math.inf:
+        warn(
+            f"payments still grow by {growth:.0%} in the triangle's last year of development, and "
+            "nothing is reserved beyond it. Give a tail; 1 says that claims are settled by then."
+        )
 
 
 def triangle_of(table: TriangleTable, cumulative: bool) -> alm.Triangle:

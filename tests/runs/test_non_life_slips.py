@@ -80,3 +80,15 @@ def test_two_spellings_are_one_line(tmp_path):
     rows = "".join(f"{line},2022-01-01,2023-01-01,10\n" for line in ("Auto", "AUTO"))
     (tmp_path / "policies.csv").write_text("line,start_date,expiry_date,premium\n" + rows)
     assert read_premiums(tmp_path / "policies.csv").lines == ["Auto"]
+
+
+def test_a_study_warns_of_a_missing_tail_and_of_a_part_year_s_premium(stochalm, study, edit):
+    edit("371093432", "401093432", "paid.csv")
+    edit(
+        "cumulative = true",
+        'cumulative = true\nmethod = "cape-cod"\nearned_premiums = "earned.csv"',
+    )
+    edit("", "year,earned\n2020,73790948\n2021,338714719\n2022,468068212\n", "earned.csv")
+    warnings = stochalm("check", study).stderr
+    assert "still grow by 8%" in warnings
+    assert "origin 2020 implies a loss ratio" in warnings
