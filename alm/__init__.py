@@ -5,6 +5,7 @@ from alm.assets.strategy import Strategy
 from alm.company import Company
 from alm.liabilities.cash_flows import CashFlows
 from alm.liabilities.claims import Claims
+from alm.mortality import MortalityRisk
 from alm.premiums import Premiums, break_even_premium, premium_accounts
 from alm.projection.paths import project
 from alm.reserving import compare_reserves, fit_laws, reserve
@@ -27,6 +28,7 @@ __all__ = [
     "Equity",
     "LargeLosses",
     "Line",
+    "MortalityRisk",
     "NewBusiness",
     "Premiums",
     "Property",

@@ -9,6 +9,8 @@ from alm.assets.holdings import Holding
 from alm.assets.strategy import Strategy
 from alm.liabilities.claims import Claims
 from alm.liabilities.liability import Liability
+from alm.mortality import MortalityRisk
+from alm.simulated.liability import SimulatedLiability
 from alm.underwriting.line import Line
 from esg.correlation import Pairs, correlation_matrix
 from esg.errors import InputError, warn
@@ -28,8 +30,9 @@ class Company:
 
     valuation_date: date
     holdings: Sequence[Holding]
-    liabilities: Mapping[str, Liability] = field(default_factory=dict)
+    liabilities: Mapping[str, Liability | SimulatedLiability] = field(default_factory=dict)
     strategy: Strategy | None = None
+    mortality: MortalityRisk = field(default_factory=MortalityRisk)
     liability_correlation: Pairs = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -43,9 +46,9 @@ class Company:
             if not isinstance(held, Holding):
                 raise InputError(f"a holding is {held!r}; give a Bond, Equity, Property or Cash.")
         for name, liability in self.liabilities.items():
-            if not isinstance(liability, Liability):
+            if not isinstance(liability, Liability | SimulatedLiability):
                 raise InputError(
-                    f"liability '{name}' is {liability!r}; give Claims, a Line or CashFlows."
+                    f"liability '{name}' is {liability!r}; give a kind such as Claims or CashFlows."
                 )
         if (correlation_matrix(self.lines, self.liability_correlation) < 0).any():
             warn(

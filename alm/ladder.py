@@ -13,7 +13,7 @@ class Ladder:
 
     A flow inside a year is shared between the year's two ends, the nearer taking more. The share
     of the opening end then earns the short rate, so the whole flow is settled at the end of the
-    year in which it falls. A flow's `spread` is earned as time passes; without one, the flow is
+    year in which it falls. A flow's `spread` is earned as real-world time passes; without one, the flow is
     worth what the curve says.
     """
 
@@ -35,7 +35,9 @@ class Ladder:
         self._held = np.zeros((basis.years + 1, last + 1))  # [t, k]: due k years after year t
         self._early, self._late = np.zeros((2, basis.years + 1))  # settled at the end of year t
         for year in range(min(basis.years, last) + 1):
-            values = present_values * np.exp(spreads * np.minimum(times, year))
+            values = present_values * np.exp(
+                spreads * np.minimum(times, min(year, basis.real_years))
+            )
             earlier = np.bincount(closing - 1, values * (1 - late), last + 1) / discount
             later = np.bincount(closing, values * late, last + 1) / discount
             if year:

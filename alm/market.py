@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from alm.dependence import Dependence
+from alm.mortality import MortalityRisk
 from esg.arrays import Floats, Integers
 from esg.economy import Economy
 from esg.errors import InputError
@@ -28,7 +30,8 @@ class Basis:
     """An economy on a yearly grid, with bond prices for every term that a company needs.
 
     Its flows end by year `last_flow`, and at any date it may take on new ones, by buying bonds
-    or writing business, for up to `rolling_term` years.
+    or writing business, for up to `rolling_term` years. The first `real_years` are real-world, and
+    the rest risk-neutral.
     """
 
     def __init__(
@@ -39,10 +42,14 @@ class Basis:
         last_flow: int,
         rolling_term: int,
         dependence: Dependence,
+        mortality: MortalityRisk,
+        today: date,
+        real_years: int | None = None,
     ) -> None:
         self.generator, self.economy = generator, economy
-        self.dependence = dependence
+        self.dependence, self.mortality, self.today = dependence, mortality, today
         self.years = len(generator.times) - 1
+        self.real_years = self.years * generator.real_world if real_years is None else real_years
         self.curve = economy.initial_curve
         self.terms = np.maximum(last_flow - np.arange(self.years + 1), rolling_term)
         self.curve.discount(max(last_flow, self.years + rolling_term))  # Refuse a short curve now.
@@ -83,8 +90,13 @@ class Basis:
         """The blocks from scenario `first`. Each reuses the memory of the one before."""
         prices = np.zeros((*self._nominal[0].shape, BLOCK))
         for block in self.generator.blocks(first, count, BLOCK):
-            _price(*self._nominal, block.factors, self.terms, prices)
-            yield Market(self, block, prices)
+            yield self.market(block, block.streams.normals("mortality", 2), prices)
+
+    def market(self, block: Block, mortality: Floats, prices: Floats | None = None) -> "Market":
+        if prices is None:
+            prices = np.zeros((*self._nominal[0].shape, BLOCK))
+        _price(*self._nominal, block.factors, self.terms, prices)
+        return Market(self, block, prices, mortality)
 
 
 @dataclass(frozen=True)
@@ -94,6 +106,16 @@ class Market:
     basis: Basis
     block: Block
     prices: Floats  # [t, k]: the value at year t of 1 due k years later; 0 past the terms needed
+    mortality_shocks: Floats  # the standard normals of the level and of the trend
+
+    @property
+    def years(self) -> int:
+        return self.basis.years
+
+    @cached_property
+    def mortality(self) -> Floats:
+        """What multiplies the tables' death rates in each year."""
+        return self.basis.mortality.multipliers(self.mortality_shocks, self.years)
 
     @property
     def streams(self) -> Streams:

@@ -55,7 +55,7 @@ class Portfolio:
         values = np.concatenate([[], *(bond.present_values for bond in bonds)])
         spreads = np.repeat([bond.spread for bond in bonds], [len(bond.times) for bond in bonds])
         # Risk-neutrally a spread is an expected default loss, so there is none to earn.
-        self._earns_spread = basis.generator.real_world and bool((abs(spreads) > 1e-12).any())
+        self._earns_spread = basis.real_years > 0 and bool((abs(spreads) > 1e-12).any())
         self._riskless = self._ladder = Ladder(basis, times, values)
         if self._earns_spread:
             self._ladder = Ladder(basis, times, values, spreads=spreads)

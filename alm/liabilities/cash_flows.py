@@ -46,7 +46,7 @@ class CashFlows(Liability):
     def last_year(self) -> int:
         return math.ceil(np.asarray(self.times).max())
 
-    def valuation(self, name: str, basis: Basis) -> Valuation:
+    def prepare(self, name: str, basis: Basis) -> Valuation:
         return KnownFlows(basis, np.asarray(self.times), np.asarray(self.amounts), self.indexed)
 
 

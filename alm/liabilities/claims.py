@@ -55,7 +55,7 @@ class Claims(Choices, Liability):
         """The cost of each whole origin year, the latest last; at its own prices if indexed."""
         return self.selection.yearly_ultimates
 
-    def valuation(self, name: str, basis: Basis) -> "BootstrappedClaims":
+    def prepare(self, name: str, basis: Basis) -> "BootstrappedClaims":
         if self.indexed and self.past_inflation is None:
             warn(
                 "it is indexed, so its triangle is taken to be in money of the valuation "

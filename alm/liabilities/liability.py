@@ -4,9 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from alm.market import Basis, Market
 from esg.arrays import Floats
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +37,10 @@ class Valuation(ABC):
     best_estimate: float
     parts: Mapping[str, float] = MappingProxyType({})  # of the best estimate, if it has several
 
+    def report(self) -> "xr.Dataset | None":
+        """Figures to publish about the liability: scalars, or series along one dimension."""
+        return None
+
     @abstractmethod
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
         """`score` ranks the scenarios by severity, where the liability is tied to others."""
@@ -52,5 +60,5 @@ class Liability(ABC):
         return 0
 
     @abstractmethod
-    def valuation(self, name: str, basis: Basis) -> Valuation:
+    def prepare(self, name: str, basis: Basis) -> Valuation:
         """The name keys the liability's random streams."""

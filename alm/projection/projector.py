@@ -28,6 +28,9 @@ RISKS = (
     "reserve",
     "premium",
     "reinsurer_default",
+    "mortality",
+    "guarantees",
+    "other",
     "dealing_costs",
 )
 
@@ -73,13 +76,15 @@ class Projector:
                 last_flow=max([1, *ends]),
                 rolling_term=term,
                 dependence=dependence,
+                mortality=company.mortality,
+                today=company.valuation_date,
             )
 
         self.portfolio = Portfolio(company.holdings, bonds, company.strategy, self.basis)
         self.valuations: dict[str, Valuation] = {}
         for name in sorted(company.liabilities):
             with about(f"liability '{name}'"):
-                self.valuations[name] = company.liabilities[name].valuation(name, self.basis)
+                self.valuations[name] = company.liabilities[name].prepare(name, self.basis)
         self.assets = math.fsum(self.portfolio.opening.values())
         self.best_estimate = math.fsum(each.best_estimate for each in self.valuations.values())
         self.discount = float(curve.discount(1))

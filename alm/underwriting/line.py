@@ -59,7 +59,7 @@ class Line(Liability):
     def renewed_term(self) -> int:
         return len(self.claims.pattern) - 1 if self.new_business else 0
 
-    def valuation(self, name: str, basis: Basis) -> Valuation:
+    def prepare(self, name: str, basis: Basis) -> Valuation:
         return GoingConcern(
             name, basis, self.claims, self.premiums, self.new_business, self.reinsurance
         )

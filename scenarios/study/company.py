@@ -21,6 +21,10 @@ def build_company(document: Document, today: date) -> alm.Company | None:
     if document.get(keys := ("strategy",)) is not None:
         with document.checking(keys):
             parts["strategy"] = alm.Strategy(**dict(document.read(keys, schema.Strategy)))
+    if document.get(keys := ("mortality",)) is not None:
+        with document.checking(keys):
+            section = document.read(keys, schema.parameters_of(alm.MortalityRisk))
+            parts["mortality"] = alm.MortalityRisk(**dict(section))
     if len(document.problems) == problems:
         with document.checking(keys := ("liability_correlation",)):
             pairs = document.pairs(keys)

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from datetime import date
+from importlib import import_module
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 import alm
 from alm.liabilities.liability import Liability
+from alm.simulated.liability import SimulatedLiability
 from esg.errors import about, warn
 from scenarios.readers import read_cash_flows
 from scenarios.study import schema
@@ -24,13 +27,24 @@ def _cash_flows(document: Document, keys: Keys, today: date) -> Liability:
         return alm.CashFlows(times=table.times, amounts=table.amounts, indexed=section.indexed)
 
 
-KINDS: dict[str, Callable[[Document, Keys, date], Liability | None]] = {
+def _later(module: str) -> Callable[[Document, Keys, date], Any]:
+    return lambda *given: getattr(import_module(f"scenarios.study.{module}"), f"build_{module}")(
+        *given
+    )
+
+
+KINDS: dict[str, Callable[[Document, Keys, date], Liability | SimulatedLiability | None]] = {
     "claims": build_line,
     "cash-flows": _cash_flows,
+    "pension": _later("pension"),
+    "annuities": _later("annuities"),
+    "loans": _later("loans"),
+    "savings": _later("savings"),
+    "unit-linked": _later("unit_linked"),
 }
 
 
-def build_liabilities(document: Document, today: date) -> dict[str, Liability]:
+def build_liabilities(document: Document, today: date) -> dict[str, Liability | SimulatedLiability]:
     liabilities = {}
     for name in document.names(("liabilities",)):
         with document.checking(keys := ("liabilities", name)):
@@ -40,7 +54,7 @@ def build_liabilities(document: Document, today: date) -> dict[str, Liability]:
     return liabilities
 
 
-def _warn_of_twins(liabilities: dict[str, Liability]) -> None:
+def _warn_of_twins(liabilities: dict[str, Liability | SimulatedLiability]) -> None:
     """Amounts are compared, not file names: one file may hold several lines, or be a copy."""
     paid = {
         name: (each.claims if isinstance(each, alm.Line) else each).triangle.cumulative

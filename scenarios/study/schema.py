@@ -36,6 +36,7 @@ class Heading(Section):
     liabilities: Table = {}
     liability_correlation: Table = {}
     strategy: Table = {}
+    mortality: Table = {}
     capital: Table = {}
 
 

@@ -1,0 +1,1 @@
+"""Liabilities with no closed form, valued by nested simulation or by a fitted proxy."""

@@ -1,0 +1,66 @@
+"""A liability that says only what it pays, and leaves its value to simulation."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from alm.assets.portfolio import Portfolio
+from alm.market import Basis, Market
+from esg.arrays import Floats
+from esg.errors import InputError, check_whole, suggest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flows:
+    """By (year, scenario), from year 0 to the market's horizon."""
+
+    paid: Floats
+    # Gains of a self-financing position: each has a risk-neutral mean of 0 given the year before.
+    # They are taken off `paid` when it is valued, so the closer they track it, the less noise.
+    hedge: Floats | None = None
+    # Other flows, whose value today is reported under these names.
+    reported: Mapping[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedLiability:
+    """`valuation` gives the value in a year: by a "proxy" fitted on `fitting_scenarios` states, or
+    "nested", from `inner_scenarios` for each outer one."""
+
+    valuation: str = "proxy"
+    inner_scenarios: int = 1000
+    fitting_scenarios: int = 65_536
+
+    valuations: ClassVar[tuple[str, ...]] = ("proxy", "nested")
+    backed: ClassVar[bool] = False  # whether its flows depend on the company's holdings
+
+    def __post_init__(self) -> None:
+        if self.valuation not in self.valuations:
+            advice = suggest(str(self.valuation), self.valuations)
+            raise InputError(f"valuation is {self.valuation!r}. {advice}")
+        check_whole("inner_scenarios", self.inner_scenarios, 2, 10**6)
+        check_whole("fitting_scenarios", self.fitting_scenarios, 1024, 2**21)
+        if self.inner_scenarios % 2:
+            raise InputError(
+                f"inner_scenarios is {self.inner_scenarios}; pairs need an even number."
+            )
+
+    @property
+    @abstractmethod
+    def last_year(self) -> int:
+        """The year of the last payment."""
+
+    @property
+    def renewed_term(self) -> int:
+        """The longest term of `Market.prices` that its flows read at any date."""
+        return 0
+
+    @abstractmethod
+    def simulator(self, basis: Basis, portfolio: Portfolio) -> Callable[[Market], Flows]:
+        """What gives the flows of a block of that basis, whose horizon may be before or after the
+        last year. They depend on the market alone, and on its past alone. It must pickle."""
+
+    def exact_values(self, market: Market) -> Floats:
+        """By (year, scenario), for a liability that offers the "closed-form" valuation."""
+        raise NotImplementedError
