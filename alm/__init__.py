@@ -7,13 +7,15 @@ from alm.liabilities.cash_flows import CashFlows
 from alm.liabilities.claims import Claims
 from alm.mortality import MortalityRisk
 from alm.premiums import Premiums, break_even_premium, premium_accounts
-from alm.projection.paths import project
+from alm.projection.paths import best_estimates, project
 from alm.reserving import compare_reserves, fit_laws, reserve
 from alm.reserving.bootstrap import bootstrap
 from alm.reserving.chain_ladder import chain_ladder
 from alm.reserving.triangle import Triangle
 from alm.risk.capital import capital
 from alm.risk.measures import tail_value_at_risk, value_at_risk
+from alm.simulated.custom import CustomLiability
+from alm.simulated.unit_linked import UnitLinked
 from alm.underwriting.large_losses import LargeLosses
 from alm.underwriting.line import Line
 from alm.underwriting.new_business import NewBusiness
@@ -25,6 +27,7 @@ __all__ = [
     "CashFlows",
     "Claims",
     "Company",
+    "CustomLiability",
     "Equity",
     "LargeLosses",
     "Line",
@@ -35,6 +38,8 @@ __all__ = [
     "Reinsurance",
     "Strategy",
     "Triangle",
+    "UnitLinked",
+    "best_estimates",
     "bootstrap",
     "break_even_premium",
     "capital",

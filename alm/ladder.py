@@ -13,8 +13,8 @@ class Ladder:
 
     A flow inside a year is shared between the year's two ends, the nearer taking more. The share
     of the opening end then earns the short rate, so the whole flow is settled at the end of the
-    year in which it falls. A flow's `spread` is earned as real-world time passes; without one, the flow is
-    worth what the curve says.
+    year in which it falls. A flow's `spread` is earned as real-world time passes; without one, the
+    flow is worth what the curve says.
     """
 
     def __init__(

@@ -1,7 +1,7 @@
 """Scenarios of an economy, one block at a time."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol, get_args
 
 import numpy as np
@@ -63,7 +63,11 @@ class Generator:
         seed: int,
         measure: Measure,
         antithetic: bool = False,
+        start: int = 0,
+        spread: float = 1.0,
+        family: str = "",
     ) -> None:
+        """Paths begin in year `start`. `spread` widens their moves; `family` keys their draws."""
         check_whole("years", years, 1, LONGEST_HORIZON)
         check_whole("steps_per_year", steps_per_year, 1, 366)
         check_whole("seed", seed, 0, LARGEST_SEED)
@@ -73,9 +77,11 @@ class Generator:
         self.real_world, self.antithetic = measure == "real-world", antithetic
         self.steps_per_year, self.step = steps_per_year, 1 / steps_per_year
         self.times = np.arange(years * steps_per_year + 1) / steps_per_year
+        self._family = family
 
         self._model = economy.term_structure.model
-        self._rate, self._growth = economy.term_structure.certain_part(self.times)
+        self._rate, self._growth = economy.term_structure.certain_part(start + self.times)
+        self._growth = self._growth - self._growth[0]
         self._trends = {
             name: self._growth + economy.indices[name].log_drift(self.real_world) * self.times
             for name in sorted(economy.indices)
@@ -87,7 +93,7 @@ class Generator:
         ]
         correlation = economy.correlation_matrix
         covariance = step_covariance(self._noises, economy.drivers, correlation, self.step)
-        self._loadings = step_loadings(covariance)
+        self._loadings = spread * step_loadings(covariance)
 
         self.certain: dict[str, Floats] = {}  # by time alone
         if not self._model.drivers:
@@ -99,18 +105,24 @@ class Generator:
             *economy.indices,
         ]
 
-    def blocks(self, first: int, count: int, width: int) -> Iterator[Block]:
+    def blocks(
+        self, first: int, count: int, width: int, past: Block | None = None
+    ) -> Iterator[Block]:
         """Blocks of `width` scenarios from number `first`; the last may run past `count`.
 
-        Each block reuses the memory of the one before: copy what must outlive it.
+        Each block reuses the memory of the one before: copy what must outlive it. Rates and
+        inflation start where `past` ends, if it is given.
         """
         dates, steps = len(self.times), len(self.times) - 1
         noise = np.empty((len(self._noises), steps + steps % 2, width))
         factors = np.empty((len(self._model.drivers), dates, width))
         integral = np.empty((dates if len(factors) else 0, width))
         paths = {name: np.empty((dates, width)) for name in self.random}
+        factors[:, 0] = past.factors[:, -1] if past else self._model.origin()[:, None]
+        if inflation := self.economy.inflation:
+            paths["inflation"][0] = past.paths["inflation"][-1] if past else inflation.start
         for start in range(first, first + count, width):
-            streams = Streams(seed=self.seed, first=start, count=width)
+            streams = Streams(seed=self.seed, first=start, count=width, family=self._family)
             block = Block(streams=streams, factors=factors, paths=paths)
             for source, normals in zip(self._noises, noise, strict=True):
                 self._draw(streams, source.stream, normals)
@@ -118,13 +130,27 @@ class Generator:
             self._fill(block, noise, integral)
             yield block
 
+    def continued(self, past: Block, first: int) -> Block:
+        """Each lane of `past`, which ends in year `start`, carried on by a scenario of this one."""
+        lanes = past.factors.shape[-1]
+        block = next(self.blocks(first, lanes, lanes, past))
+        for name in block.paths.keys() & {"deflator", "price_index", *self.economy.indices}:
+            block.paths[name] *= past.paths[name][-1]
+        return Block(
+            streams=block.streams,
+            factors=np.concatenate([past.factors[:, :-1], block.factors], axis=1),
+            paths={
+                name: np.vstack([past.paths[name][:-1], path]) for name, path in block.paths.items()
+            },
+        )
+
     def _draw(self, streams: Streams, name: str, out: Floats) -> None:
         if not self.antithetic:
             draw_normals(streams.open(name), out)
             return
         # Scenarios 2k and 2k + 1 take the draws of number k, with opposite signs.
         pair, mirrored = np.divmod(streams.first + np.arange(streams.count), 2)
-        shared = Streams(seed=self.seed, first=int(pair[0]), count=int(pair[-1] - pair[0]) + 1)
+        shared = replace(streams, first=int(pair[0]), count=int(pair[-1] - pair[0]) + 1)
         np.multiply(shared.normals(name, len(out))[:, pair - pair[0]], 1 - 2 * mirrored, out=out)
 
     def _fill(self, block: Block, noise: Floats, integral: Floats) -> None:

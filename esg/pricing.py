@@ -23,16 +23,20 @@ def black_put(forward: ArrayLike, strike: ArrayLike, variance: ArrayLike) -> Flo
 
 
 def forward_put(
-    index: BlackScholes, forward: float, strike: float, expiry: float, variance: float
-) -> float:
+    index: BlackScholes, forward: ArrayLike, strike: float, expiry: float, variance: float
+) -> Floats:
     """`black_put` with the index's jumps, if any, on top of the given variance."""
     if not isinstance(index, Merton):
-        return float(black_put(forward, strike, variance))
+        return black_put(forward, strike, variance)
     growth, mean = index.jump_mean + index.jump_volatility**2 / 2, index.jump_intensity * expiry
     jumps = np.arange(math.ceil(mean + 10 * math.sqrt(mean)) + 30)
     chances = np.exp(xlogy(jumps, mean) - mean - gammaln(jumps + 1))
-    forwards = forward * np.exp((jumps * growth - mean * math.expm1(growth)).clip(-600, 600))
-    return float(chances @ black_put(forwards, strike, variance + jumps * index.jump_volatility**2))
+    shifts = np.exp((jumps * growth - mean * math.expm1(growth)).clip(-600, 600))
+    total = np.zeros(np.shape(forward))
+    for count in jumps[chances > 1e-17]:
+        own = variance + count * index.jump_volatility**2
+        total += chances[count] * black_put(np.multiply(forward, shifts[count]), strike, own)
+    return total
 
 
 def forward_variance(economy: Economy, name: str, expiry: float) -> float:
@@ -55,7 +59,7 @@ def index_put(economy: Economy, name: str, *, expiry: float, strike: float) -> f
     index, discount = economy.indices[name], float(economy.term_structure.curve.discount(expiry))
     forward = math.exp(-index.income_yield * expiry) / discount
     variance = forward_variance(economy, name, expiry)
-    return discount * forward_put(index, forward, strike, expiry, variance)
+    return discount * float(forward_put(index, forward, strike, expiry, variance))
 
 
 def bond_put(economy: Economy, *, expiry: float, term: float, strike: float) -> float:

@@ -18,7 +18,7 @@ class Runoff:
     """A liability in one block of scenarios, by (year, scenario) from year 0."""
 
     paid: Floats  # at the end of each year
-    value: Floats  # risk-neutral, of all that is still to pay
+    value: Floats  # risk-neutral, of all that is still to pay; it stops at the last year known
     # paid[1] + value[1] by source of risk. "interest_rate" holds the cost had nothing else moved.
     first_year: Mapping[str, Floats]
     # `value` by (year, years until payment, scenario), where the liability can be reinsured.

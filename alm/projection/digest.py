@@ -57,7 +57,7 @@ def _reduce(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[st
         kept["squares", name] = (np.einsum("tn,tn->t", gaps, gaps) - total**2 / width)[:, None]
 
     zero = -ROUNDING * (abs(projector.assets) + abs(projector.best_estimate))
-    for event, name in (("ruin", "own_funds"), ("overdraft", "cash")):
+    for event, name in (("ruin", "own_funds"), ("overdraft", "cash"), ("depletion", "assets")):
         so_far = np.logical_or.accumulate(paths[name] < zero)
         kept["event", event] = so_far.sum(axis=1, keepdims=True, dtype=float)
 

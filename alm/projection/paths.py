@@ -6,6 +6,8 @@ import numpy as np
 
 from alm.company import Company
 from alm.projection.projector import Projector
+from alm.risk.capital import estimates
+from alm.risk.measures import Estimate
 from esg.economy import Economy
 from esg.errors import check_whole
 from esg.generator import MOST_SCENARIOS, Measure
@@ -36,6 +38,30 @@ DESCRIPTIONS = {
 }
 
 
+def time_axis(rows: int, years: int) -> str:
+    """Values that are not known up to the horizon have a shorter axis of their own."""
+    return "time" if rows == years + 1 else "valued_time"
+
+
+def valued_axis(rows: int, years: int) -> dict[str, Any]:
+    return {} if rows == years + 1 else {"valued_time": np.arange(rows)}
+
+
+def best_estimates(company: Company, economy: Economy, *, seed: int = 0) -> "dict[str, xr.Dataset]":
+    """For each liability, its `best_estimate` today and the other figures of its kind.
+
+    The seed serves those that are valued by simulation.
+    """
+    import xarray as xr
+
+    projector = Projector(company, economy, years=1, seed=seed, measure="risk-neutral")
+    projector.fit()
+    return {
+        name: xr.Dataset({"best_estimate": each.best_estimate}).assign(each.report() or {})
+        for name, each in projector.valuations.items()
+    }
+
+
 def project(
     company: Company,
     economy: Economy | ScenarioSet,
@@ -51,6 +77,9 @@ def project(
     `gross_loss` is the same without any reinsurance. Every path is held in memory: for large
     runs, use a study file.
 
+    A liability valued by proxy or nesting has a value in years 0 and 1 only. `best_estimate` and
+    `own_funds` then run along `valued_time`, and `scr_error` is what its valuation adds to the SCR.
+
     >>> from datetime import date
     >>> from alm import Cash
     >>> bank = Cash(name="Bank", market_value=100)
@@ -65,6 +94,7 @@ def project(
 
     check_whole("scenarios", scenarios, 1, MOST_SCENARIOS)
     projector = Projector(company, economy, years=years, seed=seed, measure=measure)
+    projector.fit()
     stored: dict[str, Any] = {}
     for outcome in projector.outcomes(0, scenarios):
         risks = list(outcome.loss_by_risk)
@@ -77,12 +107,22 @@ def project(
             wanted = values[..., : scenarios - outcome.first]
             stored[name][..., outcome.first : outcome.first + wanted.shape[-1]] = wanted
     variables: dict[str, Any] = {
-        name: (("time", "scenario"), stored[name], {"long_name": description})
+        name: (
+            (time_axis(len(stored[name]), years), "scenario"),
+            stored[name],
+            {"long_name": description},
+        )
         for name, description in DESCRIPTIONS.items()
         if name in stored
     }
     variables |= {name: ("scenario", stored[name]) for name in losses if stored[name].ndim == 1}
     variables["loss_by_risk"] = (("risk", "scenario"), stored["loss_by_risk"])
+    projector.audit(stored["loss"])
+    errors = {name: each.scr_error for name, each in projector.simulated.items() if each.scr_error}
+    if errors:
+        variables["scr_error"] = estimates(list(errors.values()), "liability")
+        variables |= {"liability": list(errors), "estimate": list(Estimate._fields)}
+    variables |= valued_axis(len(stored["own_funds"]), years)
     return xr.Dataset(
         variables,
         coords={"time": np.arange(years + 1), "scenario": np.arange(scenarios), "risk": risks},

@@ -10,11 +10,13 @@ import numpy as np
 
 from alm.assets.bonds import price
 from alm.assets.holdings import CLASSES, Bond
-from alm.assets.portfolio import Portfolio
 from alm.company import Company
 from alm.dependence import Dependence
 from alm.liabilities.liability import Runoff, Valuation
-from alm.market import BLOCK, Basis, Market, Source
+from alm.market import BLOCK, Market, Source
+from alm.setting import Setting
+from alm.simulated.liability import SimulatedLiability
+from alm.simulated.valuation import Mapper, SimulatedValue
 from esg.arrays import Floats
 from esg.errors import InputError, about
 from esg.generator import Measure
@@ -40,7 +42,7 @@ class Outcome:
     """One block of scenarios, from number `first`."""
 
     first: int
-    paths: Mapping[str, Floats]  # by (year, scenario)
+    paths: Mapping[str, Floats]  # by (year, scenario); values may stop before the horizon
     deflator: Floats  # likewise
     loss: Floats  # own funds today, less the discounted own funds of year 1
     gross_loss: Floats | None  # the same with no reinsurance, if there is any
@@ -61,43 +63,71 @@ class Projector:
             if isinstance(held, Bond):
                 with about(f"bond '{held.name}'"):
                     bonds.append(price(held, curve, company.valuation_date))
-        ends = [math.ceil(bond.times[-1]) for bond in bonds]
-        for name, liability in company.liabilities.items():
+        liabilities = company.liabilities
+        for name, liability in liabilities.items():
             with about(f"liability '{name}'"):
                 curve.discount(liability.last_year)
-            ends.append(liability.last_year)
-        bond_term = (company.strategy.bond_term or 0) if company.strategy else 0
-        term = max([bond_term, *(each.renewed_term for each in company.liabilities.values())])
-        dependence = Dependence(company.lines, company.liability_correlation)
-        with about(f"a {years}-year horizon" + f" with new flows of {term} years" * bool(term)):
-            self.basis = Basis(
-                economy,
-                generator,
-                last_flow=max([1, *ends]),
-                rolling_term=term,
-                dependence=dependence,
-                mortality=company.mortality,
-                today=company.valuation_date,
-            )
-
-        self.portfolio = Portfolio(company.holdings, bonds, company.strategy, self.basis)
+        setting = Setting(
+            economy=economy,
+            today=company.valuation_date,
+            holdings=company.holdings,
+            bonds=bonds,
+            strategy=company.strategy,
+            dependence=Dependence(company.lines, company.liability_correlation),
+            mortality=company.mortality,
+        )
+        self.basis, self.portfolio = setting.on(
+            generator,
+            last_flow=max([1, *(each.last_year for each in liabilities.values())]),
+            rolling_term=max([0, *(each.renewed_term for each in liabilities.values())]),
+        )
         self.valuations: dict[str, Valuation] = {}
-        for name in sorted(company.liabilities):
+        for name, liability in sorted(liabilities.items()):
             with about(f"liability '{name}'"):
-                self.valuations[name] = company.liabilities[name].prepare(name, self.basis)
+                self.valuations[name] = (
+                    SimulatedValue(liability, setting, self.basis, self.portfolio)
+                    if isinstance(liability, SimulatedLiability)
+                    else liability.prepare(name, self.basis)
+                )
+        self.simulated = {
+            name: each for name, each in self.valuations.items() if isinstance(each, SimulatedValue)
+        }
         self.assets = math.fsum(self.portfolio.opening.values())
-        self.best_estimate = math.fsum(each.best_estimate for each in self.valuations.values())
         self.discount = float(curve.discount(1))
         self.recoverable = -math.fsum(
             each.parts.get("reinsurance", 0.0) for each in self.valuations.values()
         )
+
+    @property
+    def best_estimate(self) -> float:
+        return math.fsum(each.best_estimate for each in self.valuations.values())
+
+    @property
+    def pending(self) -> list[str]:
+        """The liabilities whose best estimate is not known until `fit`."""
+        return [name for name, each in self.simulated.items() if each.pending]
+
+    @property
+    def nested(self) -> bool:
+        return any(each.liability.valuation == "nested" for each in self.simulated.values())
+
+    def fit(self, mapper: Mapper = map) -> None:
+        """Value the simulated liabilities, and fit their proxies. It comes before any outcome."""
+        for name, each in self.simulated.items():
+            with about(f"liability '{name}'"):
+                each.fit(mapper)
+
+    def audit(self, loss: Floats, mapper: Mapper = map) -> None:
+        for each in self.simulated.values():
+            each.audit(loss, mapper)
 
     def outcomes(self, first: int, count: int) -> Iterator[Outcome]:
         """The blocks that cover `count` scenarios from `first`, a multiple of BLOCK."""
         for market in self.basis.markets(first, count):
             with np.errstate(all="ignore"):  # What goes wrong is reported below, by scenario.
                 outcome = self._project(market)
-            wanted = outcome.paths["own_funds"][:, : first + count - outcome.first]
+            both = np.vstack([outcome.paths["own_funds"], outcome.paths["assets"][-1:]])
+            wanted = both[:, : first + count - outcome.first]
             for lane in np.flatnonzero(~np.isfinite(wanted).all(axis=0)):
                 raise InputError(
                     f"own funds overflow in scenario {outcome.first + lane}. "
@@ -114,10 +144,13 @@ class Projector:
         }
         nothing = np.zeros((self.basis.years + 1, BLOCK))
         outgo = sum((runoff.paid for runoff in runoffs.values()), nothing)
-        best_estimate = sum((runoff.value for runoff in runoffs.values()), nothing)
+        valued = min([len(nothing), *(len(runoff.value) for runoff in runoffs.values())])
+        best_estimate = sum(
+            (runoff.value[:valued] for runoff in runoffs.values()), nothing[:valued]
+        )
         held = self.portfolio.project(market, outgo)
         assets = sum((held[name] for name in CLASSES), nothing)
-        own_funds = assets - best_estimate
+        own_funds = assets[:valued] - best_estimate
         paths = {"assets": assets, "best_estimate": best_estimate, "own_funds": own_funds}
         loss, gross_loss = self.assets - self.best_estimate - self.discount * own_funds[1], None
         if written := [each.premiums for each in runoffs.values() if each.premiums is not None]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from alm.liabilities.claims import BootstrappedClaims
 from alm.projection.digest import Digest
-from alm.projection.paths import DESCRIPTIONS
+from alm.projection.paths import DESCRIPTIONS, time_axis, valued_axis
 from alm.projection.projector import Projector
 from alm.risk import measures
 from alm.risk.capital import SCR_LEVEL, capital_figures, estimates, with_gross
@@ -38,19 +38,28 @@ def results(projector: Projector, run: Digest, levels: Sequence[float]) -> dict[
             needed=run.arrays["scenario", "assets_needed"],
             levels=levels,
         ),
-        "projection": _by_year(run),
+        "projection": _by_year(run, projector.basis.years),
     }
     if (gross := run.group("scenario").get("gross_loss")) is not None:
         groups["/"]["gross_loss"] = "scenario", gross
         groups["capital"] = with_gross(groups["capital"], gross, projector.recoverable)
     if projector.company.lines:
         groups["claims"] = _claims(projector, run)
+    # Numbered, since a liability's name need not be fit for a netCDF group.
+    for number, (name, report) in enumerate(reports(projector).items()):
+        groups[f"liabilities/{number}"] = report.assign_attrs(name=name)
     return groups
+
+
+def reports(projector: Projector) -> dict[str, xr.Dataset]:
+    found = {name: each.report() for name, each in projector.valuations.items()}
+    return {name: report for name, report in found.items() if report is not None}
 
 
 def balance_sheet(projector: Projector) -> xr.Dataset:
     """Today's values, which need no simulation."""
     opening, valuations = projector.portfolio.opening, projector.valuations
+    valuations = {name: each for name, each in valuations.items() if name not in projector.pending}
     bonds = projector.portfolio.bonds
     parts = [(name, *part) for name, each in valuations.items() for part in each.parts.items()]
     return xr.Dataset(
@@ -68,7 +77,7 @@ def balance_sheet(projector: Projector) -> xr.Dataset:
     )
 
 
-def _by_year(run: Digest) -> xr.Dataset:
+def _by_year(run: Digest, years: int) -> xr.Dataset:
     counts = run.arrays["block", "count"]
     count = int(counts.sum())
     variables: dict[str, Any] = {}
@@ -77,15 +86,22 @@ def _by_year(run: Digest) -> xr.Dataset:
         squares = run.arrays["squares", name].clip(0) + counts * (means - mean[:, None]) ** 2
         errors = np.sqrt(squares.sum(axis=1) / (count - 1) / count)
         yearly = list(map(Estimate.around, mean, errors))
-        variables[name] = (*estimates(yearly, "time"), {"long_name": f"mean: {DESCRIPTIONS[name]}"})
+        variables[name] = (
+            *estimates(yearly, time_axis(len(yearly), years)),
+            {"long_name": f"mean: {DESCRIPTIONS[name]}"},
+        )
     for name, events in run.group("event").items():
         yearly = [measures.proportion(int(total), count) for total in events.sum(axis=1)]
-        variables[f"{name}_probability"] = estimates(yearly, "time")
+        variables[f"{name}_probability"] = estimates(yearly, time_axis(len(yearly), years))
     for name, paths in run.group("sample").items():
         table = [[measures.value_at_risk(year, level) for level in PERCENTILES] for year in paths]
         source = {"scenarios": paths.shape[1]}
-        variables[f"{name}_percentile"] = (*estimates(table, "time", "percentile"), source)
-    coordinates = {"time": np.arange(len(yearly)), "percentile": list(PERCENTILES)}
+        variables[f"{name}_percentile"] = (
+            *estimates(table, time_axis(len(table), years), "percentile"),
+            source,
+        )
+    coordinates = {"time": np.arange(years + 1), "percentile": list(PERCENTILES)}
+    coordinates |= valued_axis(len(run.arrays["mean", "own_funds"]), years)
     return xr.Dataset(variables, coords=coordinates | ESTIMATE)
 
 

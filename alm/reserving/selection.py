@@ -82,7 +82,7 @@ class Selection:
         if len(rows) > 1 and ratios.max() > 2 * np.median(np.delete(ratios, ratios.argmax())) > 0:
             warn(
                 f"origin {self.triangle.origins[rows[ratios.argmax()]]} implies a loss ratio of "
-                f"{ratios.max():.0%}, over twice the others'. Check that its premium is a full year's."
+                f"{ratios.max():.0%}, over twice the others'. Is its premium a full year's?"
             )
 
     def _increments(self) -> Floats:

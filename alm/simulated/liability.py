@@ -1,9 +1,9 @@
 """A liability that says only what it pays, and leaves its value to simulation."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from alm.assets.portfolio import Portfolio
 from alm.market import Basis, Market
@@ -23,8 +23,13 @@ class Flows:
     reported: Mapping[str, Floats] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, kw_only=True)
-class SimulatedLiability:
+class Exact(NamedTuple):
+    today: float
+    by_year: Callable[[Market], Floats]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SimulatedLiability(ABC):
     """`valuation` gives the value in a year: by a "proxy" fitted on `fitting_scenarios` states, or
     "nested", from `inner_scenarios` for each outer one."""
 
@@ -34,6 +39,7 @@ class SimulatedLiability:
 
     valuations: ClassVar[tuple[str, ...]] = ("proxy", "nested")
     backed: ClassVar[bool] = False  # whether its flows depend on the company's holdings
+    own_risk: ClassVar[str] = "guarantees"  # takes the loss that no single risk explains
 
     def __post_init__(self) -> None:
         if self.valuation not in self.valuations:
@@ -61,6 +67,6 @@ class SimulatedLiability:
         """What gives the flows of a block of that basis, whose horizon may be before or after the
         last year. They depend on the market alone, and on its past alone. It must pickle."""
 
-    def exact_values(self, market: Market) -> Floats:
-        """By (year, scenario), for a liability that offers the "closed-form" valuation."""
-        raise NotImplementedError
+    def exact(self, basis: Basis) -> Exact:
+        """For a liability that offers the "closed-form" valuation."""
+        raise InputError("it has no closed form. Choose the proxy, or nesting.")

@@ -134,7 +134,7 @@ class CIR(RateModel):
         integral: Floats,
     ) -> None:
         count = self.substeps(step)
-        factors[0, 0], integral[0] = self.start, 0.0
+        integral[0] = 0.0
         coefficients = self.coefficients(step / count, real_world)
         bridge = streams.open("economy/bridge/rates")
         _evolve(coefficients, step, count, noise[0], bridge, factors[0], integral)

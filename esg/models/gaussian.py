@@ -30,8 +30,8 @@ class GaussianFactor:
         return self.start * np.exp(-self.speed * times) + self.drift * response(self.speed, times)
 
     def evolve(self, noise: Floats, step: float, path: Floats, integral: Floats) -> None:
-        """Step x and its integral exactly, given the driver's two noises (see `Noise`)."""
-        path[0], integral[0] = self.start, 0.0
+        """Step x from `path[0]`, and its integral, given the driver's two noises (see `Noise`)."""
+        integral[0] = 0.0
         _evolve(_coefficients(self, step), noise[0], noise[1], path, integral)
 
 

@@ -63,7 +63,7 @@ class RateModel(ABC):
         factors: Floats,
         integral: Floats,
     ) -> None:
-        """Fill `factors` (factor, time, scenario), and the integral of their sum since time 0."""
+        """Fill `factors` (factor, time, scenario) from its first date, and their sum's integral."""
 
 
 @dataclass(frozen=True)

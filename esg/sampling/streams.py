@@ -24,10 +24,12 @@ class Streams:
     seed: int
     first: int
     count: int
+    family: str = ""  # sets apart scenarios that serve another purpose, such as inner ones
 
     def open(self, name: str) -> Words:
         """The named stream, at its start. BLAKE2 of the seed and name keys four SplitMix64."""
-        digest = hashlib.blake2b(f"{self.seed}:{name}".encode(), digest_size=32).digest()
+        key = f"{self.seed}:{self.family}{name}".encode()
+        digest = hashlib.blake2b(key, digest_size=32).digest()
         stream = np.empty((4, self.count), dtype=np.uint64)
         split_mix(np.frombuffer(digest, dtype="<u8").astype(np.uint64), self.first, stream)
         return stream

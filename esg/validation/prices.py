@@ -111,7 +111,7 @@ def options(paths: "xr.Dataset", economy: Economy) -> Iterator[Finding]:
             forward = math.exp(-index.income_yield * expiry)
             if under_cir:  # A strike that grows with the bank account needs no rate model.
                 variance = index.volatility**2 * expiry
-                target = pricing.forward_put(index, forward, forward, expiry, variance)
+                target = float(pricing.forward_put(index, forward, forward, expiry, variance))
                 payoff = forward - deflator * prices
             else:
                 strike = forward / float(curve.discount(expiry))

@@ -32,7 +32,7 @@ def demo(
     """Run the bundled example, a Moroccan motor insurer."""
     from scenarios.examples import example_study
 
-    run(example_study("motor"), out, scenarios, seed, chunk, workers, as_json)
+    run(example_study("motor"), out, scenarios, seed, chunk, workers, None, as_json)
 
 
 def new(
@@ -70,6 +70,9 @@ def run(
     seed: Seed = None,
     chunk: Chunk = None,
     workers: Workers = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this dask cluster, not on threads.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Project the company and compute its SCR."""
@@ -82,7 +85,9 @@ def run(
         loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
         out = out or loaded.path.parent / "results"
         with console.progress_bar() as progress:
-            tree = run_study(loaded, out, chunk=chunk, workers=workers, progress=progress)
+            tree = run_study(
+                loaded, out, chunk=chunk, workers=workers, scheduler=scheduler, progress=progress
+            )
     summary = summarise(tree)
     console.show(summary, run_report, as_json)
     console.show_warnings(summary["warnings"])

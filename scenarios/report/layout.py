@@ -20,7 +20,7 @@ class Money:
 
     @classmethod
     def fitting(cls, summary: Summary) -> "Money":
-        size = max(abs(summary["assets"]), abs(summary["best_estimate"]), 100)
+        size = max(abs(summary["assets"]), abs(summary["best_estimate"] or 0), 100)
         power = min(int(math.log10(size) - 2) // 3, 3)
         unit = ("", "thousand", "million", "billion")[power]
         return cls(1000.0**power, f"{unit} {summary['currency']}".strip())

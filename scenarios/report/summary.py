@@ -24,8 +24,13 @@ def summarise(tree: xr.DataTree) -> Summary:
     summary["risks"] = _by_label(capital[["standalone", "contribution"]], "risk")
     summary["levels"] = _by_label(capital[["value_at_risk", "tail_value_at_risk"]], "level")
     summary["projection"] = {"years": projection["time"].values.tolist()}
+    summary["projection"]["valued_years"] = list(range(len(projection["own_funds"])))
     summary["projection"] |= _figures(projection.drop_dims("percentile"))
     summary["claims"] = _claims(tree["claims"].to_dataset()) if "claims" in tree.children else {}
+    nodes = tree["liabilities"].children.values() if "liabilities" in tree.children else ()
+    summary["liabilities"] = {
+        node.attrs["name"]: report_figures(node.to_dataset(inherit=False)) for node in nodes
+    }
     for key in ("not_modelled", "notes", "warnings", "inputs", "versions"):
         summary[key] = json.loads(attributes[key])
     return summary
@@ -40,6 +45,25 @@ def opening_figures(sheet: xr.Dataset) -> Summary:
         "best_estimate_parts": parts,
         "assets_by_class": sheet["assets"].to_series().to_dict(),
         "best_estimate_by_liability": sheet["best_estimate"].to_series().to_dict(),
+    }
+
+
+def report_figures(report: xr.Dataset) -> Summary:
+    """A liability's own figures. `axes` labels its series, and `units` marks what is not money."""
+    series = {
+        str(name): axis for name in report for axis in report[name].dims if axis != "estimate"
+    }
+    return _figures(report) | {
+        "axes": {
+            str(axis): {
+                "labels": report[axis].values.tolist(),
+                "figures": [name for name, own in series.items() if own == axis],
+            }
+            for axis in dict.fromkeys(series.values())
+        },
+        "units": {
+            str(name): report[name].units for name in report if "units" in report[name].attrs
+        },
     }
 
 

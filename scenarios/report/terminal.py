@@ -1,15 +1,15 @@
 """Summaries laid out for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from scenarios.report.layout import Money, listing, percent, table
+from scenarios.report.liabilities import SHOWN_YEARS, liability_tables
 from scenarios.report.summary import Summary
 
-SHOWN_YEARS = (1, 2, 3, 5, 10, 15, 20, 30, 40, 50, 75, 100)
 SHOWN_BONDS = 20
 
 
@@ -52,11 +52,15 @@ def run_report(summary: Summary) -> Iterator[RenderableType]:
     )
     if claims := summary["claims"]:
         yield from _claims(claims, money)
+    yield from liability_tables(summary["liabilities"], money)
+    events = {"ruin": "Ruin so far"}
+    if summary["projection"]["depletion_probability"][-1] >= 0.001:
+        events["depletion"] = "Assets run out"
     outgo = "Net paid out" if any(summary["projection"].get("premiums", ())) else "Paid out"
     yield table(
         "Year",
-        ["Mean assets", "Best estimate", "Own funds", outgo, "Ruin so far"],
-        _years(summary["projection"], money),
+        ["Mean assets", "Best estimate", "Own funds", outgo, *events.values()],
+        _years(summary["projection"], events, money),
     )
     yield from _footnotes(summary)
 
@@ -72,6 +76,10 @@ def _solvency(summary: Summary, money: Money) -> Iterator[list[str]]:
     else:
         bounds = " to ".join(map(percent, summary["solvency_ratio_interval"]))
         yield [ratio, percent(summary["solvency_ratio"]), bounds]
+    for name, figures in summary["liabilities"].items():
+        if "scr_error" in figures:
+            error = money(figures["scr_error"]), money.span(figures["scr_error_interval"])
+            yield [f"Valuation error in that SCR: {name}", *error]
     if (other := summary["scr_liability_form"]) is not None:
         yield [
             "SCR, liability form",
@@ -143,18 +151,23 @@ def _claims(claims: Summary, money: Money) -> Iterator[Table]:
         )
 
 
-def _years(projection: Summary, money: Money) -> Iterator[list[str]]:
+def _years(projection: Summary, events: Iterable[str], money: Money) -> Iterator[list[str]]:
     horizon = projection["years"][-1]
     for year in [*(year for year in SHOWN_YEARS if year < horizon), horizon]:
         amounts = (
             money.around(projection[key][year], projection[f"{key}_interval"][year])
+            if year < len(projection[key])
+            else "not valued"
             for key in ("assets", "best_estimate", "own_funds", "outgo")
         )
-        chance, (low, high) = (
-            projection[f"ruin_probability{end}"][year] for end in ("", "_interval")
-        )
-        ruin = f"{chance:.3%} ±{50 * (high - low):.3f}" if chance else f"under {high:.3%}"
-        yield [str(year), *amounts, ruin]
+        yield [str(year), *amounts, *(_chance(projection, event, year) for event in events)]
+
+
+def _chance(projection: Summary, event: str, year: int) -> str:
+    if year >= len(chances := projection[f"{event}_probability"]):
+        return "not valued"
+    low, high = projection[f"{event}_probability_interval"][year]
+    return f"{chances[year]:.3%} ±{50 * (high - low):.3f}" if chances[year] else f"under {high:.3%}"
 
 
 def check_report(understood: Summary) -> Iterator[RenderableType]:
@@ -182,11 +195,14 @@ def _opening(understood: Summary) -> Iterator[Table]:
         *((f"  {name}", value) for name, value in understood["assets_by_class"].items()),
         ("Assets", understood["assets"]),
         *((f"  {name}", value) for name, value in understood["best_estimate_by_liability"].items()),
+        *((f"  {name}", None) for name in understood["valued_by_run"]),
         ("Best estimate", understood["best_estimate"]),
         ("Own funds", understood["own_funds"]),
     ]
-    yield table("Balance sheet", [unit], ([name, money(value)] for name, value in rows))
+    shown = ([name, "needs a run" if value is None else money(value)] for name, value in rows)
+    yield table("Balance sheet", [unit], shown)
     yield from _parts(understood, money)
+    yield from liability_tables(understood["liabilities"], money)
     if bonds := sorted(understood["bonds"], key=lambda bond: -abs(bond["spread"])):
         yield table(
             "Bonds" if len(bonds) <= SHOWN_BONDS else f"Widest spreads of {len(bonds):,} bonds",

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import esg
-from alm.projection.results import balance_sheet
-from scenarios.report.summary import Summary, opening_figures
+from alm.projection.results import balance_sheet, reports
+from scenarios.report.summary import Summary, opening_figures, report_figures
 from scenarios.study.loading import Study
 from scenarios.study.omissions import risks_not_modelled
 
@@ -36,8 +36,12 @@ def understand(study: Study) -> Summary:
     if projector := study.projector:
         understood |= opening_figures(balance_sheet(projector)) | {
             "assets": projector.assets,
-            "best_estimate": projector.best_estimate,
-            "own_funds": projector.assets - projector.best_estimate,
+            "best_estimate": None if projector.pending else projector.best_estimate,
+            "own_funds": None if projector.pending else projector.assets - projector.best_estimate,
+            "valued_by_run": projector.pending,
+            "liabilities": {
+                name: report_figures(each) for name, each in reports(projector).items()
+            },
             "bonds": [
                 {"name": bond.name, "value": bond.value, "spread": bond.spread}
                 for bond in projector.portfolio.bonds

@@ -1,15 +1,13 @@
 """A projection cut into chunks, one dask task each."""
 
-import threading
 from collections.abc import Callable
-
-from dask.delayed import delayed
-from dask.system import CPU_COUNT
+from functools import partial
 
 from alm.market import BLOCK
 from alm.projection.digest import Collector, Digest, digest
 from alm.projection.projector import Projector
 from esg.errors import check_whole
+from scenarios.running.workers import Workers
 
 DEFAULT_CHUNK = 8 * BLOCK
 Progress = Callable[[int, int], None]  # scenarios done, and in all
@@ -20,27 +18,30 @@ def run_chunks(
     scenarios: int,
     *,
     chunk: int | None,
-    workers: int | None,
+    workers: Workers,
     progress: Progress | None,
 ) -> Digest:
-    """Generate, project and reduce each chunk, rounded up to whole blocks, on a thread."""
-    chunk = DEFAULT_CHUNK if chunk is None else chunk
-    workers = CPU_COUNT if workers is None else workers
+    """Generate, project and reduce each chunk, rounded up to whole blocks."""
+    if chunk is None:
+        chunk = BLOCK if projector.nested else DEFAULT_CHUNK
     check_whole("chunk", chunk, 1, 10**9)
-    check_whole("workers", workers, 1, 4096)
     size = -(-chunk // BLOCK) * BLOCK
-    collector, lock, done = Collector(scenarios), threading.Lock(), 0
+    spans = [(first, min(size, scenarios - first)) for first in range(0, scenarios, size)]
+    collector, done = Collector(scenarios), 0
 
-    def work(first: int) -> None:
+    def receive(position: int, part: Digest) -> None:
         nonlocal done
-        count = min(size, scenarios - first)
-        part = digest(projector, first, count)
-        with lock:
-            collector.add(part)
-            done += count
-            if progress:
-                progress(done, scenarios)
+        collector.add(part)
+        done += spans[position][1]
+        if progress:
+            progress(done, scenarios)
 
-    tasks = [delayed(work)(first) for first in range(0, scenarios, size)]
-    delayed(tasks).compute(scheduler="threads", num_workers=workers)
-    return collector.joined()
+    projector.fit(workers.map)
+    workers.run(partial(_digest, projector), spans, receive)
+    joined = collector.joined()
+    projector.audit(joined.arrays["scenario", "loss"], workers.map)
+    return joined
+
+
+def _digest(projector: Projector, span: tuple[int, int]) -> Digest:
+    return digest(projector, *span)

@@ -8,6 +8,7 @@ import xarray as xr
 from alm.reserving.laws import domination
 from alm.risk.measures import Estimate
 
+VALUATION_ERROR = 0.02  # as a share of the SCR
 WIDE = 0.1  # half the SCR's interval, as a share of the SCR
 
 
@@ -27,6 +28,7 @@ def findings(groups: Mapping[str, xr.Dataset], *, has_strategy: bool) -> Iterato
             f"cash runs short in {_share(overdrawn)} of scenarios, and is then borrowed at the "
             "short rate. Add a [strategy] to sell assets instead."
         )
+    yield from _valuations(groups, float(scr))
     if claims := groups.get("claims"):
         for line, redraws in zip(claims["line"].values, claims["redraws"].values, strict=True):
             if redraws:
@@ -41,6 +43,23 @@ def findings(groups: Mapping[str, xr.Dataset], *, has_strategy: bool) -> Iterato
                 if message := domination(spread, claims.attrs["scenarios"], float(own["reserve"])):
                     yield f"'{line}': {message}"
                     break
+
+
+def _valuations(groups: Mapping[str, xr.Dataset], scr: float) -> Iterator[str]:
+    if "valued_time" in groups["projection"].dims:
+        yield (
+            "a liability valued by proxy or by nesting has a value in years 0 and 1 only, so later "
+            "best estimates, own funds and ruin are not given. Assets and flows run to the horizon."
+        )
+    for report in groups.values():
+        if "scr_error" in report and scr > 0:
+            error, low, high = report["scr_error"].values / scr
+            if abs(error) > VALUATION_ERROR and low * high > 0:
+                way_out = "fitting_scenarios" if "proxy_terms" in report else "inner_scenarios"
+                yield (
+                    f"the valuation of '{report.attrs['name']}' puts the SCR off by about "
+                    f"{error:+.1%}. Raise {way_out}, or compare with another valuation."
+                )
 
 
 def _share(probability: float) -> str:

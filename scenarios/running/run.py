@@ -1,8 +1,10 @@
 """From a study to its results."""
 
 import json
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -10,6 +12,7 @@ from alm.projection.results import results
 from esg.errors import warn
 from scenarios.running.chunks import Progress, run_chunks
 from scenarios.running.findings import findings
+from scenarios.running.workers import workers_on
 from scenarios.store.files import check_folder
 from scenarios.store.provenance import provenance
 from scenarios.store.results import write_results
@@ -25,14 +28,26 @@ def run(
     seed: int | None = None,
     chunk: int | None = None,
     workers: int | None = None,
+    scheduler: Any = None,
+    liabilities: Mapping[str, Any] | None = None,
 ) -> xr.DataTree:
     """Run a study file, and return what `stochalm run` stores in results.nc.
 
     Nothing is written unless `out` names a folder. `scenarios` and `seed` override the study's.
-    `chunk` (scenarios per task) and `workers` (threads) change the speed and never the result.
+    `chunk` (scenarios per task) and `workers` (threads) change the speed and never the result;
+    nor does `scheduler`, the address or the client of a dask cluster. `liabilities`, by name, join
+    those of the study.
     """
-    loaded = load_study(Path(study), company=True, scenarios=scenarios, seed=seed)
-    tree = run_study(loaded, None if out is None else Path(out), chunk=chunk, workers=workers)
+    loaded = load_study(
+        Path(study), company=True, scenarios=scenarios, seed=seed, liabilities=liabilities
+    )
+    tree = run_study(
+        loaded,
+        None if out is None else Path(out),
+        chunk=chunk,
+        workers=workers,
+        scheduler=scheduler,
+    )
     for message in json.loads(tree.attrs["warnings"]):
         warn(message)
     return tree
@@ -44,13 +59,15 @@ def run_study(
     *,
     chunk: int | None,
     workers: int | None,
+    scheduler: Any = None,
     progress: Progress | None = None,
 ) -> xr.DataTree:
     assert study.projector is not None
     if out is not None:
         check_folder(out)
     count = study.simulation.scenarios
-    joined = run_chunks(study.projector, count, chunk=chunk, workers=workers, progress=progress)
+    with workers_on(scheduler, workers) as pool:
+        joined = run_chunks(study.projector, count, chunk=chunk, workers=pool, progress=progress)
     groups = results(study.projector, joined, study.levels)
     found = findings(groups, has_strategy=study.projector.company.strategy is not None)
     groups["/"].attrs = provenance(study, "results", found) | {

@@ -1,6 +1,7 @@
 """A whole study, read and checked."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -42,12 +43,17 @@ class Study:
 
 
 def load_study(
-    path: Path, *, company: bool | None, scenarios: int | None = None, seed: int | None = None
+    path: Path,
+    *,
+    company: bool | None,
+    scenarios: int | None = None,
+    seed: int | None = None,
+    liabilities: Mapping[str, Any] | None = None,
 ) -> Study:
     """Read every file and check everything that needs no simulation.
 
     `company` says whether to read the assets and liabilities; None does if there are any.
-    `scenarios` and `seed` override the study's.
+    `scenarios` and `seed` override the study's, and `liabilities` join its own.
     """
     with noting_warnings() as noted:
         document, found = Document(path), dict[str, Any]()
@@ -72,6 +78,12 @@ def load_study(
         built = build_company(document, today) if company else None
         document.raise_problems()
         assert economy is not None
+        if built and liabilities:
+            for name in sorted(liabilities.keys() & built.liabilities.keys()):
+                raise esg.InputError(f"{path.name} already has a liability '{name}'. Rename one.")
+            built = replace(built, liabilities={**built.liabilities, **liabilities})
+            for name, each in liabilities.items():
+                document.record(("liabilities", name), {"python": type(each).__qualname__})
 
         if isinstance(economy, esg.ScenarioSet):
             found["simulation"] = _simulation(document, scenarios=economy.scenarios, seed=seed)
@@ -116,7 +128,7 @@ def _simulation(document: Document, **overrides: int | None) -> schema.Simulatio
 
 def _warn_of_units(projector: Projector) -> None:
     smaller, larger = sorted([abs(projector.assets), abs(projector.best_estimate)])
-    if smaller and larger > UNITS_APART * smaller:
+    if not projector.simulated and smaller and larger > UNITS_APART * smaller:
         warn(
             f"assets are {projector.assets:,.0f} and the best estimate is "
             f"{projector.best_estimate:,.0f}, {larger / smaller:,.0f} times apart. If one file is "

@@ -32,6 +32,7 @@ def risks_not_modelled(projector: Projector) -> list[str]:
         f"premium risk of {', '.join(closed)} (no new business)": bool(closed),
         "catastrophes": True,
         "claims development beyond the triangle (no tail)": any(c.tail is None for c in claims),
-        "mortality, longevity, lapse and expense risk": True,
+        "mortality and longevity": not company.mortality,
+        "uncertain lapse and expense assumptions": True,
     }
     return [risk for risk, missing in applies.items() if missing]

@@ -51,7 +51,7 @@ def test_vasicek_step_has_the_exact_moments(name):
         speed=speed, drift=speed * given["b"], volatility=given["sigma"], start=given["r0"]
     )
     # The step is linear, so no noise and each unit noise reveal all of it.
-    rate, integral = np.empty((2, 2, 3))
+    rate, integral = np.full((2, 2, 3), given["r0"])
     factor.evolve(np.array([[[0.0, 1, 0]], [[0.0, 0, 1]]]), step, rate, integral)
     loadings = np.array([rate[1, 1:] - rate[1, 0], integral[1, 1:] - integral[1, 0], [1, 0]])
     noise = step_covariance([Noise("r"), Noise("r", speed)], ["r"], np.eye(1), step)

@@ -1,0 +1,119 @@
+"""Risk-neutral scenarios of one liability: from today, and from states of the world in a year."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import esg
+from alm.market import BLOCK, Basis
+from alm.mortality import MortalityRisk
+from alm.setting import Setting
+from alm.simulated.liability import SimulatedLiability
+from esg.arrays import Floats, Integers
+from esg.generator import Block, Generator
+
+WIDER = 1.5  # Fitting states are spread wider than real ones, so that the tails are covered.
+
+
+@dataclass(frozen=True)
+class States:
+    """The world at the end of year 1, for some scenarios."""
+
+    block: Block
+    mortality: Floats
+
+    def take(self, lanes: Integers) -> "States":
+        block = self.block
+        paths = {name: path[:2].take(lanes, axis=1) for name, path in block.paths.items()}
+        taken = replace(block, factors=block.factors[:, :2].take(lanes, axis=2), paths=paths)
+        return States(taken, self.mortality.take(lanes, axis=1))
+
+
+class Branches:
+    """Every method gives one block's worth, from numbers alone: each can be a task of its own."""
+
+    def __init__(self, liability: SimulatedLiability, setting: Setting, outer: Basis) -> None:
+        economy, generator = setting.economy, outer.generator
+        if not (isinstance(economy, esg.Economy) and isinstance(generator, Generator)):
+            raise esg.InputError(
+                "its value needs risk-neutral scenarios from models, which a scenario file does "
+                "not have. Describe the economy by its models."
+            )
+        if not liability.backed:
+            setting = replace(setting, holdings=(), bonds=(), strategy=None)
+        self._liability, self._setting, self._economy = liability, setting, economy
+        self._years = max(liability.last_year, 2)
+        common: dict[str, Any] = {"steps_per_year": 1, "seed": generator.seed}
+        first_year: dict[str, Any] = common | {"years": 1, "measure": generator.measure}
+        self._real = Generator(economy, **first_year)
+        self._wide = Generator(economy, **first_year, family="fitting/", spread=WIDER)
+
+        self._neutral: dict[str, Any] = common | {"measure": "risk-neutral", "antithetic": True}
+        whole = Generator(economy, **self._neutral, years=self._years, family="today/")
+        self._today = self._stage(setting, whole, 0)
+        self._inner = self._stage(setting, whole, min(outer.real_years, 1))
+        self._after = {
+            family: Generator(
+                economy, **self._neutral, years=self._years - 1, start=1, family=f"{family}/"
+            )
+            for family in ("nested", "fit", "audit")
+        }
+
+    def _stage(self, setting: Setting, generator: Generator, real_years: int) -> tuple[Basis, Any]:
+        term = self._liability.renewed_term
+        basis, portfolio = setting.on(generator, rolling_term=term, real_years=real_years)
+        return basis, self._liability.simulator(basis, portfolio)
+
+    def values_today(self, first: int) -> dict[str, Floats]:
+        """By antithetic pair: the best estimate, and the value of each reported flow."""
+        return {name: _pairs(values) for name, values in _from_today(*self._today, first).items()}
+
+    def central_value(self) -> float:
+        """On the one path that is left when nothing is volatile."""
+        economy = self._economy
+        still = esg.Economy(
+            curve=economy.initial_curve,
+            rates=esg.Vasicek(speed=0, volatility=0),
+            indices={
+                name: esg.BlackScholes(volatility=0, income_yield=income)
+                for name, income in economy.income_yields.items()
+            },
+            inflation=economy.inflation and replace(economy.inflation, volatility=0),
+        )
+        setting = replace(self._setting, economy=still, mortality=MortalityRisk())
+        stage = self._stage(setting, Generator(still, **self._neutral, years=self._years), 0)
+        return float(_from_today(*stage, 0)["best_estimate"].mean())
+
+    def real_state(self, scenario: int) -> States:
+        block = next(self._real.blocks(scenario, 1, 1))
+        return States(block, block.streams.normals("mortality", 2))
+
+    def fitting_states(self, first: int) -> States:
+        block = next(self._wide.blocks(first, BLOCK // 2, BLOCK // 2))
+        return States(block, WIDER * block.streams.normals("mortality", 2))
+
+    def values_after(self, states: States, family: str, first: int) -> tuple[Floats, Floats]:
+        """Year 1's payments, and the value then of the rest on inner scenarios from number `first`.
+
+        `states` holds one for each lane. Both results are by antithetic pair.
+        """
+        basis, simulator = self._inner
+        block = self._after[family].continued(states.block, first)
+        flows = simulator(market := basis.market(block, states.mortality))
+        deflator = market.paths["deflator"]
+        hedged = flows.paid if flows.hedge is None else flows.paid - flows.hedge
+        value = np.einsum("tn,tn->n", hedged[2:], deflator[2:]) / deflator[1]
+        return _pairs(flows.paid[1]), _pairs(value)
+
+
+def _from_today(basis: Basis, simulator: Any, first: int) -> dict[str, Floats]:
+    market = next(basis.markets(first, BLOCK))
+    flows = simulator(market)
+    hedged = flows.paid if flows.hedge is None else flows.paid - flows.hedge
+    series = {"best_estimate": hedged, **flows.reported}
+    return {name: (each * market.paths["deflator"]).sum(axis=0) for name, each in series.items()}
+
+
+def _pairs(values: Floats) -> Floats:
+    return (values[::2] + values[1::2]) / 2

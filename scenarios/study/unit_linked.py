@@ -1,0 +1,54 @@
+"""From a table of unit-linked contracts to `alm.UnitLinked`."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+import alm
+from alm.simulated.unit_linked import COLUMNS, faults
+from esg.errors import warn
+from scenarios.readers import Column, TableOptions, read_table
+from scenarios.readers.captions import check_currency
+from scenarios.readers.words import names
+from scenarios.study.document import Document, Keys
+from scenarios.study.life_tables import build_life_table
+from scenarios.study.schema import Table
+
+_COLUMNS = (
+    Column("count", "number", names("nombre, effectif, contracts, policies, nombre de contrats")),
+    Column("fund", "amount", names("fonds, épargne, encours, fund value, valeur de rachat")),
+    Column("guarantee", "amount", names("garantie, capital garanti, guaranteed amount")),
+    Column("term", "number", names("durée, durée restante, terme, remaining term, years")),
+    Column("age", "number", required=False),
+    Column("charge", "rate", names("frais, frais de gestion, chargement, fee"), required=False),
+)
+
+
+class UnitLinked(TableOptions):
+    kind: str
+    file: str
+    index: str
+    mortality: str | Table | None = None
+    valuation: str = alm.UnitLinked.valuation
+    inner_scenarios: int = alm.UnitLinked.inner_scenarios
+    fitting_scenarios: int = alm.UnitLinked.fitting_scenarios
+
+
+def build_unit_linked(document: Document, keys: Keys, today: date) -> alm.UnitLinked:
+    section = document.read(keys, UnitLinked)
+    mortality = None if section.mortality is None else build_life_table(document, keys)
+    table = read_table(document.file(section.file), _COLUMNS, section)
+    check_currency(table.cells("fund"), document.currency)
+    given: dict[str, Any] = {name: table[name] for name in COLUMNS if name in table}
+    filled = dict.fromkeys(COLUMNS, np.zeros(len(table))) | given
+    for name, wrong, rule in faults(filled, mortality if "age" in given else None):
+        if name in given:
+            table.refuse(wrong, name, f"cannot be used: {rule}")
+    document.keep(keys, table.reading)
+    if "age" in given and mortality is None:
+        warn(f"{section.file} gives ages, but nobody dies: name a table with mortality.")
+    method = section.model_dump(
+        include={"index", "valuation", "inner_scenarios", "fitting_scenarios"}
+    )
+    return alm.UnitLinked(**given, **method, mortality=mortality)
