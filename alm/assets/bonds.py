@@ -23,6 +23,7 @@ class PricedBond:
     times: Floats
     present_values: Floats
     spread: float
+    book_value: float | None = None  # with accrued interest
 
     @property
     def value(self) -> float:
@@ -58,7 +59,7 @@ def price(bond: Bond, curve: Curve, today: date) -> PricedBond:
     on_curve, spread = amounts * curve.discount(times), 0.0
     if bond.market_value:
         value = bond.market_value + (accrued if bond.clean else 0.0)
-        spread = _solve_spread(times[amounts > 0], on_curve[amounts > 0], value)
+        spread = solve_spread(times[amounts > 0], on_curve[amounts > 0], value)
         gap = value / on_curve.sum() - 1
         if abs(gap) > 0.005 and not USUAL_SPREADS[0] <= spread <= USUAL_SPREADS[1]:
             warn(
@@ -67,10 +68,13 @@ def price(bond: Bond, curve: Curve, today: date) -> PricedBond:
                 "coupon, and whether the price includes accrued interest."
             )
     present_values = on_curve * np.exp(-spread * times)
-    return PricedBond(name=bond.name, times=times, present_values=present_values, spread=spread)
+    book = bond.book_value and bond.book_value + (accrued if bond.clean else 0.0)
+    return PricedBond(
+        name=bond.name, times=times, present_values=present_values, spread=spread, book_value=book
+    )
 
 
-def _solve_spread(times: Floats, on_curve: Floats, value: float) -> float:
+def solve_spread(times: Floats, on_curve: Floats, value: float) -> float:
     """Newton's method on the log of the price, which is convex: it converges from anywhere."""
     spread, logs = 0.0, np.log(on_curve / value)
     for _ in range(100):

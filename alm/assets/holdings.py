@@ -1,4 +1,7 @@
-"""What a company holds. Amounts are totals for the line, not prices per unit."""
+"""What a company holds. Amounts are totals for the line, not prices per unit.
+
+A `book_value` matters only to profit sharing. Without one, it is the market value.
+"""
 
 from dataclasses import dataclass
 from datetime import date
@@ -14,8 +17,9 @@ LARGEST_AMOUNT = 1e30
 class Bond:
     """A fixed-coupon bond, redeemed at its nominal on `maturity`, a date or a number of years.
 
-    Coupons fall `frequency` times a year, counting back from maturity. `market_value` includes
-    accrued interest unless `clean`; without one, the bond is valued on the curve.
+    Coupons fall `frequency` times a year, counting back from maturity. `market_value` and
+    `book_value` include accrued interest unless `clean`. Without a market value, the bond is
+    valued on the curve.
     """
 
     name: str
@@ -25,8 +29,10 @@ class Bond:
     market_value: float | None = None
     frequency: int = 1
     clean: bool = False
+    book_value: float | None = None
 
     def __post_init__(self) -> None:
+        _check_book_value(self.book_value)
         check_number("nominal", self.nominal, 0, LARGEST_AMOUNT)
         check_rate("coupon", self.coupon, 0)
         if not isinstance(self.maturity, date):
@@ -49,8 +55,10 @@ class Equity:
     name: str
     market_value: float
     index: str = "equity"
+    book_value: float | None = None
 
     def __post_init__(self) -> None:
+        _check_book_value(self.book_value)
         check_number("market_value", self.market_value, 0, LARGEST_AMOUNT)
 
 
@@ -61,8 +69,10 @@ class Property:
     name: str
     market_value: float
     index: str = "property"
+    book_value: float | None = None
 
     def __post_init__(self) -> None:
+        _check_book_value(self.book_value)
         check_number("market_value", self.market_value, 0, LARGEST_AMOUNT)
 
 
@@ -78,3 +88,8 @@ class Cash:
 
 
 Holding = Bond | Equity | Property | Cash
+
+
+def _check_book_value(value: float | None) -> None:
+    if value is not None:
+        check_number("book_value", value, -LARGEST_AMOUNT, LARGEST_AMOUNT)

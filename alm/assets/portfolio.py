@@ -37,6 +37,7 @@ class Portfolio:
         basis: Basis,
     ) -> None:
         self.bonds, self.strategy, self.basis = bonds, strategy, basis
+        self.holdings = holdings
         self.sleeves = _sleeves(holdings, strategy, list(basis.economy.income_yields))
         self.opening = {
             "bond": math.fsum(bond.value for bond in bonds),
@@ -70,17 +71,22 @@ class Portfolio:
             row[:] = market.paths[sleeve.index]
         return trading.Returns(market.accrual, settled, value, market.prices, levels, self._income)
 
-    def project(self, market: Market, outgo: Floats) -> dict[str, Floats]:
-        """Each of `trading.OUTPUTS` by (year, scenario), given what is paid out at year ends."""
+    def open_book(self, share: float = 1.0) -> trading.Book:
+        """That share of every holding, in each scenario of a block."""
         book = trading.open_book(
-            cash=self.opening["cash"],
-            values=np.array([sleeve.value for sleeve in self.sleeves], dtype=float),
+            cash=share * self.opening["cash"],
+            values=np.array([share * sleeve.value for sleeve in self.sleeves], dtype=float),
             classes=[sleeve.asset_class for sleeve in self.sleeves],
             bond_term=(self.strategy.bond_term or 0) if self.strategy else 0,
             lanes=BLOCK,
         )
+        book.kept[:] = share
+        return book
+
+    def project(self, market: Market, outgo: Floats) -> dict[str, Floats]:
+        """Each of `trading.OUTPUTS` by (year, scenario), given what is paid out at year ends."""
         rules = self.strategy.rules() if self.strategy else None
-        return trading.project(book, self.returns(market), outgo, rules)
+        return trading.project(self.open_book(), self.returns(market), outgo, rules)
 
     def after_one_year(self, market: Market) -> dict[str, Floats]:
         """What the opening holdings are worth after a year, income included, by source of risk."""

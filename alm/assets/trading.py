@@ -60,19 +60,27 @@ def project(book: Book, returns: Returns, outgo: Floats, rules: Rules | None) ->
 @kernel
 def _project(book: Book, returns: Returns, outgo: Floats, rules: Rules | None, out: Floats) -> None:
     targets = np.empty((len(CLASSES), len(book.cash)))
-    _value(book, returns, 0, out[0])
+    appraise(book, returns, 0, out[0])
     for year in range(1, len(out)):
-        _collect(book, returns, year, outgo[year], out[year])
-        _value(book, returns, year, out[year])
+        collect(book, returns, year, outgo[year], out[year])
+        appraise(book, returns, year, out[year])
         if rules is not None:
-            _choose_targets(rules, out[year], targets)
-            _trade_bonds(book, returns.prices[year], out[year, BOND], targets[BOND])
-            _trade_sleeves(book, returns.levels, year, out[year], targets)
-            _settle(book, rules[2], targets, out[year])
+            choose_targets(rules, out[year], targets)
+            trade(book, returns, year, rules[2], targets, out[year])
 
 
 @kernel
-def _collect(book: Book, returns: Returns, year: int, outgo: Floats, out: Floats) -> None:
+def trade(
+    book: Book, returns: Returns, year: int, costs: tuple[float, ...], targets: Floats, out: Floats
+) -> None:
+    """Move from the values in `out` to the targets."""
+    _trade_bonds(book, returns.prices[year], out[BOND], targets[BOND])
+    _trade_sleeves(book, returns.levels, year, out, targets)
+    _settle(book, costs, targets, out)
+
+
+@kernel
+def collect(book: Book, returns: Returns, year: int, outgo: Floats, out: Floats) -> None:
     """Receive the year's interest, coupons, redemptions, dividends and rents, and pay out."""
     cash, bought, lanes = book.cash, book.bought, len(book.cash)
     for lane in range(lanes):
@@ -90,7 +98,7 @@ def _collect(book: Book, returns: Returns, year: int, outgo: Floats, out: Floats
 
 
 @kernel
-def _value(book: Book, returns: Returns, year: int, out: Floats) -> None:
+def appraise(book: Book, returns: Returns, year: int, out: Floats) -> None:
     bonds, lanes = out[BOND], len(book.cash)
     for lane in range(lanes):
         out[CASH, lane] = book.cash[lane]
@@ -123,7 +131,7 @@ def _net_of_costs(rules: Rules, held: tuple[float, float, float], total: float) 
 
 
 @kernel
-def _choose_targets(rules: Rules, values: Floats, targets: Floats) -> None:
+def choose_targets(rules: Rules, values: Floats, targets: Floats) -> None:
     """The value to hold of each class. With nothing left, all is sold and the rest is a debt."""
     weights, corridors, costs = rules
     for lane in range(values.shape[1]):
@@ -185,10 +193,10 @@ def _settle(book: Book, costs: tuple[float, ...], targets: Floats, out: Floats) 
     for name in range(CASH):
         held, target, cost = out[name], targets[name], costs[name]
         for lane in range(lanes):
-            trade = target[lane] - held[lane]
-            out[PURCHASES, lane] += max(trade, 0.0)
-            out[SALES, lane] += max(-trade, 0.0)
-            out[COSTS, lane] += cost * abs(trade)
+            change = target[lane] - held[lane]
+            out[PURCHASES, lane] += max(change, 0.0)
+            out[SALES, lane] += max(-change, 0.0)
+            out[COSTS, lane] += cost * abs(change)
             held[lane] = target[lane]
     for lane in range(lanes):
         book.cash[lane] = out[CASH, lane] = targets[CASH, lane]

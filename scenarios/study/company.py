@@ -63,10 +63,10 @@ def _holding(row: HoldingRow, today: date, *, clean: bool) -> Holding:
         return alm.Cash(**given)
     if row.asset_class != "bond":
         kind = alm.Equity if row.asset_class == "equity" else alm.Property
-        return kind(**given, index=row.index or row.asset_class)
+        return kind(**given, index=row.index or row.asset_class, book_value=row.book_value)
     if row.maturity <= today if isinstance(row.maturity, date) else (row.maturity or 0) <= 0:
         if row.market_value is None:
             raise InputError("it has matured. Remove it, or give what is due as its market value.")
         return alm.Cash(**given)  # The reader has warned of it.
     given |= {"nominal": row.nominal, "coupon": row.coupon, "maturity": row.maturity}
-    return alm.Bond(**given, frequency=row.frequency, clean=clean)
+    return alm.Bond(**given, frequency=row.frequency, clean=clean, book_value=row.book_value)
