@@ -10,7 +10,7 @@ SUITES = (
     "reserving",
     "demo",
     "reading",
-)  # "validation" takes minutes: ask for it by name
+)  # "validation" and "valuation" take minutes
 
 if __name__ == "__main__":
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):

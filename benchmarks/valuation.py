@@ -6,7 +6,8 @@ from datetime import date
 import alm
 import esg
 
-OUTER = 20_480
+OUTER = 100_000
+SEEDS = 10
 ECONOMY = esg.Economy(
     curve=esg.Curve.flat(0.03),
     rates=esg.Vasicek(speed=0.1, volatility=0.008),
@@ -31,13 +32,13 @@ def scr(scenarios=OUTER, seed=1, **method):
 
 def main():
     scr(1024, valuation="nested", inner_scenarios=2)
-    exact, _ = scr(valuation="closed-form")
-    proxy, quick = min((scr() for _ in range(3)), key=lambda run: run[1])
-    print(f"Unit-linked, {OUTER:,} outer scenarios. Proxy: {proxy / exact - 1:+.2%}, {quick:.2f} s")
-    for inner in (100, 250, 500, 1000):
-        nested, slow = scr(valuation="nested", inner_scenarios=inner)
-        print(f"  {inner} inner: {nested / exact - 1:+.2%}, {slow:.1f} s, {slow / quick:.0f} times")
-    errors = [
-        scr(seed=seed)[0] / scr(seed=seed, valuation="closed-form")[0] - 1 for seed in range(20)
-    ]
-    print(f"  The proxy over 20 seeds: {min(errors):+.2%} to {max(errors):+.2%}")
+    exact = [scr(seed=seed, valuation="closed-form")[0] for seed in range(SEEDS)]
+    print(f"Unit-linked SCR against its closed form, {OUTER:,} outer scenarios")
+    methods = [{"fitting_scenarios": count} for count in (65_536, 8192)]
+    methods += [{"valuation": "nested", "inner_scenarios": count} for count in (4, 10, 100, 1000)]
+    for method in methods:
+        seeds = range(SEEDS if method.get("inner_scenarios", 0) < 100 else 1)
+        runs = [scr(seed=seed, **method) for seed in seeds]
+        errors = [value / exact[seed] - 1 for seed, (value, _) in enumerate(runs)]
+        span = f"{min(errors):+.2%} to {max(errors):+.2%} over {len(runs)} seeds"
+        print(f"  {method}: {span}, {min(seconds for _, seconds in runs):.1f} s")
