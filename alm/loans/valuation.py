@@ -1,0 +1,139 @@
+"""The monthly flows of a book of loans, and their value by guarantee."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from alm.ladder import Ladder
+from alm.liabilities.liability import Runoff
+from alm.life.contingent import ContingentFlows
+from alm.life.tables import LifeTable, under_risk
+from alm.loans.book import LoanBook
+from alm.loans.commissions import Account
+from alm.loans.disability import DisabilityCover
+from alm.loans.schedule import schedule
+from alm.loans.states import follow
+from alm.market import Basis, Market
+from esg.arrays import Floats
+
+_STATES = ("active", "temporarily_disabled", "permanently_disabled")
+
+
+class LoanValuation(ContingentFlows):
+    """Every flow falls at the end of its month."""
+
+    def __init__(
+        self,
+        basis: Basis,
+        book: LoanBook,
+        *,
+        mortality: LifeTable,
+        end_age: int,
+        cover: DisabilityCover | None,
+        lapse: float,
+        terms: Mapping[str, float],
+    ) -> None:
+        due = schedule(book)
+        months = due.loans.shape[1]
+        times = np.arange(1, months + 1) / 12
+        discount, self._cover = basis.discount(times), cover
+        self._years = years = math.ceil(months / 12)
+        rates = mortality.death_rates(due.ages, years, basis.today)
+
+        # By (age, month): what is paid for each borrower active, dying or claiming.
+        attained = due.ages[:, None] + np.arange(months) // 12
+        covered, both = attained < end_age, attained < (cover.end_age if cover else 0)
+        for_disability = due.premiums * both * (cover.premium_share if cover else 0)
+        for_death = due.premiums * covered - for_disability
+        balances, instalments = due.balances * covered, due.instalments * both
+
+        def expected(multipliers: Floats) -> Floats:
+            shocked = under_risk(rates[:, :, None], multipliers[1 : years + 1, None])
+            sums = np.empty((4 + len(_STATES), months, multipliers.shape[1]))
+            for month, now in enumerate(follow(due.ages, months, shocked, lapse, cover)):
+                sums[:, month] = (
+                    for_death[:, month] @ now.active,
+                    balances[:, month] @ now.deaths,
+                    for_disability[:, month] @ now.active,
+                    instalments[:, month] @ now.claiming,
+                    *(due.loans[:, month] @ getattr(now, state) for state in _STATES),
+                )
+            self._loans = dict(zip(_STATES, sums[4:], strict=True))
+            self._accounts = {"death": Account(sums[0], sums[1], discount, self.grid, **terms)}
+            if cover:
+                self._accounts["disability"] = Account(
+                    sums[2], sums[3], discount, self.grid, **terms
+                )
+            return np.sum([account.outgo for account in self._accounts.values()], axis=0)
+
+        super().__init__(basis, times, expected)
+        self._commissions = [
+            (account, Ladder(basis, times, account.pattern * discount))
+            for account in self._accounts.values()
+        ]
+        self.parts = {name: account.best_estimate for name, account in self._accounts.items()}
+        self.best_estimate = math.fsum(self.parts.values())
+        self._book = _describe(book)
+
+    def run_off(self, market: Market, score: Floats | None) -> Runoff:
+        """The profit commission is not linear in lives, so each scenario floors its own."""
+        linear = super().run_off(market, score)
+        paid, value, costs = linear.paid, linear.value, dict(linear.first_year)
+        for account, ladder in self._commissions:
+            due, mean = account.profit_commission(market.mortality_shocks), account.mean_commission
+            settled, owed = ladder.run_off(market, market.years)
+            paid, value = paid + due * settled, value + due * owed
+            cost = settled[1] + owed[1]
+            costs["interest_rate"] = costs["interest_rate"] + mean * cost
+            if market.basis.mortality:
+                costs["mortality"] = costs["mortality"] + (due - mean) * cost
+        value[0] = self.best_estimate
+        return Runoff(paid=paid, value=value, first_year=costs)
+
+    def report(self) -> xr.Dataset:
+        figures, starts = dict(self._book), 12 * np.arange(self._years)
+        for guarantee, account in self._accounts.items():
+            for name, value in (account.values | {"best_estimate": account.best_estimate}).items():
+                label = f"{guarantee}: {name.replace('_', ' ')}"
+                figures[f"{guarantee}_{name}"] = (), value, {"long_name": label}
+        for name in self._accounts["death"].flows:
+            monthly = np.sum([account.flows[name] for account in self._accounts.values()], axis=0)
+            label = name.replace("_", " ")
+            figures[name] = "year", np.add.reduceat(monthly, starts), {"long_name": label}
+        for name, loans in self._states().items():
+            ends = np.pad(loans @ self.grid.weights, (0, 11))[starts + 11]
+            figures[name] = "year", ends, {"long_name": name.replace("_", " "), "units": "count"}
+        return xr.Dataset(figures, coords={"year": np.arange(1, self._years + 1)})
+
+    def _states(self) -> dict[str, Floats]:
+        """The loans still running whose borrower is active or disabled, by (month, case)."""
+        active, temporary, _ = _STATES
+        if self._cover and self._cover.permanent:
+            return self._loans
+        disabled = {"disabled": self._loans[temporary]} if self._cover else {}
+        return {active: self._loans[active]} | disabled
+
+
+def _describe(book: LoanBook) -> dict[str, Any]:
+    loans = book.columns
+    counts = loans["count"]
+    weights = counts / (counts.sum() or 1)
+    figures = {
+        "loans": (counts.sum(), "count"),
+        "insured_balance": (counts @ (loans["balance"] * loans["share"]), None),
+        "mean_age": (weights @ loans["age"], "count"),
+        "mean_initial_capital": (weights @ loans["initial_capital"], None),
+        "mean_months": (weights @ loans["months"], "count"),
+        "bullet_share": (weights @ (loans["repayment"] == "bullet"), "ratio"),
+    }
+    return {
+        name: (
+            (),
+            float(value),
+            {"long_name": name.replace("_", " ")} | ({"units": units} if units else {}),
+        )
+        for name, (value, units) in figures.items()
+    }
