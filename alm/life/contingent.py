@@ -13,7 +13,7 @@ from esg.arrays import Floats
 
 
 class ContingentFlows(Valuation):
-    """`expected(multipliers)` turns multipliers by (year from 0, case) into amounts by (flow, case).
+    """`expected(multipliers)` goes from (year from 0, case) to amounts by (flow, case).
 
     It is called once, on `grid`, whose `weights` average the cases. `amounts` is that average.
     Flows inside a year are shared between its two ends, as in a `Ladder`.

@@ -14,7 +14,8 @@ class ShockGrid:
     so a best estimate taken on the grid agrees with the simulation.
     """
 
-    def __init__(self, risk: MortalityRisk, years: int) -> None:
+    def __init__(self, risk: MortalityRisk, years: int, until: int = 0) -> None:
+        """For flows over `years`; `multipliers` go on `until` a later year if need be."""
         # Wider shocks bend the flows more. The trend is judged half way through the run-off.
         spreads = risk.level_volatility, risk.trend_volatility * years / 2
         rules = [
@@ -24,7 +25,7 @@ class ShockGrid:
         shocks = np.stack(np.meshgrid(levels, trends, indexing="ij")).reshape(2, -1)
         weights = np.outer(level_weights, trend_weights).ravel()
         self.weights: Floats = weights / weights.sum()
-        self.multipliers = risk.multipliers(shocks, years)
+        self.multipliers = risk.multipliers(shocks, max(years, until))
         self._inverses = [np.linalg.inv(hermevander(nodes, len(nodes) - 1)) for nodes, _ in rules]
 
     def shares(self, shocks: Floats) -> Floats:

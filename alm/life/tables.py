@@ -131,10 +131,15 @@ class LifeTable:
                 "Check the age, or use a table that covers it."
             )
         generations = self._generations(ages, today)
-        if self.first_generation and generations.max(initial=0) >= self._columns.shape[1]:
-            last = self.first_generation + self._columns.shape[1] - 1
-            warn(f"{self.name} ends with those born in {last}, whose rates serve for the younger.")
+        self.warn_of_younger(int(ages.min(initial=OLDEST)), today)
         return np.nan_to_num(self._look_up(ages + np.arange(years)[:, None], generations), nan=1.0)
+
+    def warn_of_younger(self, age: int, today: date) -> None:
+        """Warn if those of this age today, negative if unborn, come after the last generation."""
+        count = self._columns.shape[1]
+        if self.first_generation and self._generations(np.array(age), today) >= count:
+            last = self.first_generation + count - 1
+            warn(f"{self.name} ends with those born in {last}, whose rates serve for the younger.")
 
     def rates_by_age(self, years: int, today: date) -> Floats:
         """By (year, age at its start, from 0 to OLDEST); NaN where the table has no rate."""
@@ -151,3 +156,8 @@ class LifeTable:
         rates = np.pad(self._columns, ((1, 1), (0, 0)), constant_values=((np.nan, 1), (0, 0)))
         rows = (ages - self.first_age + 1).clip(0, len(rates) - 1)
         return rates[rows, generations.clip(0, rates.shape[1] - 1)]
+
+
+def check_table(name: str, value: object) -> None:
+    if not isinstance(value, LifeTable):
+        raise InputError(f'{name} is {value!r}; give a table, as LifeTable.standard("TV 88-90").')

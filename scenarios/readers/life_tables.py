@@ -9,7 +9,7 @@ import numpy as np
 from scenarios.readers.grid import Grid, read_grid
 from scenarios.readers.headers import Column, Header, find_header
 from scenarios.readers.options import TableOptions
-from scenarios.readers.reading import Floats, Reading
+from scenarios.readers.reading import Floats, Reading, quoted
 from scenarios.readers.table import Table, parse_table
 from scenarios.readers.words import names
 
@@ -48,11 +48,12 @@ def read_life_table(path: Path | str, options: TableOptions | None = None) -> Li
     """Generations may stand in a column of their own, or each head a column."""
     grid = read_grid(path, options, fits=lambda sheet: find_header(sheet, _COLUMNS).covers([_AGE]))
     header = find_header(grid, _COLUMNS)
+    if "qx" in header.found:
+        grid = with_shares(grid, header.texts[header.position("qx")])
     if "lx" in header.found or "qx" in header.found:
         table, survivors = parse_table(grid, header, _COLUMNS), "lx" in header.found
         name = "lx" if survivors else "qx"
-        table.refuse(table.blank(name), name, f"gives no {name}. Fill it in, or remove the row.")
-        born = table["generation"] if "generation" in table else None
+        born = table.values.get("generation")
         if born is not None:
             odd = ~((born >= 1800) & (born <= 2200) & (born == np.floor(born)))
             table.refuse(odd, "generation", "is no year of birth. Write it as 1960.")
@@ -73,6 +74,15 @@ def read_life_table(path: Path | str, options: TableOptions | None = None) -> Li
         first_generation=None if born is None else int(born.min()),
         reading=table.reading,
     )
+
+
+def with_shares(grid: Grid, caption: str) -> Grid:
+    """Shares go up to 1, which as an interest rate could mean 1%. Unless marked, it is 100%."""
+    if re.search(r"‰|mil|thousand|1[ ,]?000", caption, re.IGNORECASE):
+        raise grid.notes.refusal(f"{grid.name}: {quoted(caption)} is per thousand. Give decimals.")
+    if grid.options.rate_unit or re.search(r"%|cent|pct", caption, re.IGNORECASE):
+        return grid
+    return replace(grid, options=grid.options.model_copy(update={"rate_unit": "decimal"}))
 
 
 def _by_generation(grid: Grid, header: Header) -> tuple[Table, dict[str, int]]:

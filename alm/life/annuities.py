@@ -1,0 +1,169 @@
+"""Annuities in payment, workers' compensation ones included."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alm.liabilities.liability import Liability, Valuation
+from alm.life.contingent import ContingentFlows
+from alm.life.rows import as_columns, negative, no_age, refuse, uncovered
+from alm.life.tables import LifeTable, check_table, under_risk
+from alm.market import Basis
+from esg.arrays import Floats
+from esg.errors import InputError, check_rate, warn
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FREQUENCIES = (1, 2, 3, 4, 6, 12)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Annuities(Liability):
+    """Each row is `count` people of a whole `age`, each paid `amount` a year while alive.
+
+    The instalment at time t is amount / frequency * (1 + growth)^t, times the price index if
+    `indexed`. After a death, the share `reversion` goes to the spouse while alive. All stops when
+    the annuitant reaches, or would have reached, `end_age`; NaN or None means for life. Lives are
+    independent, and the force of mortality is constant within a year of age.
+
+    >>> book = Annuities(age=[65, 72], amount=[12_000, 8000], frequency=12,
+    ...                  mortality=LifeTable.standard("TV 88-90"))
+    """
+
+    age: ArrayLike
+    amount: ArrayLike
+    mortality: LifeTable
+    count: ArrayLike = 1.0
+    end_age: ArrayLike | None = None
+    reversion: ArrayLike = 0.0
+    spouse_age: ArrayLike | None = None
+    spouse_mortality: LifeTable | None = None  # by default, `mortality`
+    frequency: int = 1
+    timing: Literal["arrears", "advance"] = "arrears"
+    growth: float = 0.0
+    indexed: bool = False
+
+    def __post_init__(self) -> None:
+        check_table("mortality", self.mortality)
+        check_table("spouse_mortality", self._spouse_table)
+        if self.frequency not in FREQUENCIES:
+            raise InputError(
+                f"frequency is {self.frequency!r}; give the payments a year: 1, 2, 3, 4, 6 or 12."
+            )
+        if self.timing not in ("arrears", "advance"):
+            raise InputError(f"timing is {self.timing!r}; choose 'arrears' or 'advance'.")
+        check_rate("growth", self.growth, -0.2, 0.2)
+        if self.indexed and self.growth > 0:
+            warn(f"growth of {self.growth:.2%} comes on top of inflation, as indexed is true.")
+        rows = self._rows
+        share, ends = rows["reversion"], rows["end_age"]
+        faults = [
+            no_age(rows["age"], "age"),
+            negative(rows["amount"], "amount"),
+            negative(rows["count"], "count"),
+            no_age(ends, "end_age", ~np.isnan(ends)),
+            (ends <= rows["age"], "end_age", "is already reached. Remove annuities that are over."),
+            (~((share >= 0) & (share <= 1)), "reversion", "must be from 0 to 1: 60% is 0.6."),
+            no_age(rows["spouse_age"], "spouse_age", share > 0),
+        ]
+        refuse(rows, faults)
+
+    @cached_property
+    def _rows(self) -> dict[str, Floats]:
+        names = ("age", "amount", "count", "end_age", "reversion", "spouse_age")
+        return as_columns(np.size(self.age), **{name: getattr(self, name) for name in names})
+
+    @property
+    def _spouse_table(self) -> LifeTable:
+        return self.spouse_mortality or self.mortality
+
+    def check_ages(self, today: date) -> None:
+        """Refuse anyone for whom the tables have no death rate on this date."""
+        rows = self._rows
+        married = rows["reversion"] > 0
+        faults = [
+            uncovered(self.mortality, rows["age"], today, "age", np.ones_like(married)),
+            uncovered(self._spouse_table, rows["spouse_age"], today, "spouse_age", married),
+        ]
+        refuse(rows, faults)
+
+    @cached_property
+    def _terms(self) -> Floats:
+        rows = self._rows
+        spouse = np.where(
+            rows["reversion"] > 0, self._spouse_table.last_age - rows["spouse_age"], 0
+        )
+        longest = np.maximum(self.mortality.last_age - rows["age"], spouse) + 1
+        return np.fmin(longest, rows["end_age"] - rows["age"])
+
+    @property
+    def last_year(self) -> int:
+        return max(int(self._terms.max()), 1)
+
+    def prepare(self, name: str, basis: Basis) -> Valuation:
+        self.check_ages(basis.today)
+        rows, years, frequency = self._rows, self.last_year, int(self.frequency)
+        periods = np.arange(years * frequency)
+        times = (periods + (self.timing == "arrears")) / frequency
+        # Rows with the same two ages and the same term differ only in size.
+        spouse_age = np.where(rows["reversion"] > 0, rows["spouse_age"], -1)
+        keys = np.stack([rows["age"], spouse_age, self._terms]).astype(int)
+        (ages, spouse_ages, terms), group = np.unique(keys, axis=1, return_inverse=True)
+        yearly = rows["amount"] * rows["count"]
+        own = np.bincount(group, yearly)
+        married = spouse_ages >= 0
+        reverting = np.bincount(group, yearly * rows["reversion"])[married]
+        running = periods[:, None] < terms * frequency
+        members = _Lives(self.mortality, ages, times, basis.today)
+        spouses = _Lives(self._spouse_table, spouse_ages[married], times, basis.today)
+
+        def expected(multipliers: Floats) -> Floats:
+            cases = []
+            for case in multipliers.T:
+                alive = members.survival(case)
+                widowed = spouses.survival(case) * (1 - alive[:, married]) * running[:, married]
+                cases.append((alive * running) @ own + widowed @ reverting)
+            return np.transpose(cases) * ((1 + self.growth) ** times / frequency)[:, None]
+
+        valuation = AnnuityFlows(basis, times, expected, self.indexed)
+        valuation.describe(basis, float(rows["count"].sum()), float(yearly.sum()))
+        return valuation
+
+
+class _Lives:
+    def __init__(self, table: LifeTable, ages: ArrayLike, times: Floats, today: date) -> None:
+        distinct, self._which = np.unique(ages, return_inverse=True)
+        self._year = np.ceil(times).astype(int).clip(1) - 1
+        self._rates = table.death_rates(distinct, int(self._year[-1]) + 1, today)
+        self._elapsed = (times - self._year)[:, None]
+
+    def survival(self, multipliers: Floats) -> Floats:
+        """By (time, life)."""
+        staying = 1 - under_risk(self._rates, multipliers[1:, None])
+        opening = np.cumprod(np.vstack([np.ones_like(staying[0]), staying]), axis=0)
+        return (opening[self._year] * staying[self._year] ** self._elapsed)[:, self._which]
+
+
+class AnnuityFlows(ContingentFlows):
+    def describe(self, basis: Basis, lives: float, yearly: float) -> None:
+        self._lives, self._yearly = lives, yearly
+        prices = basis.discount(self.times, indexed=self.indexed) / basis.discount(self.times)
+        years = np.ceil(self.times).astype(int).clip(1)
+        self._payments = np.bincount(years - 1, self.amounts * prices)
+
+    def report(self) -> "xr.Dataset":
+        import xarray as xr
+
+        return xr.Dataset(
+            {
+                "annuitants": ((), self._lives, {"long_name": "Annuitants", "units": "count"}),
+                "yearly_amount": ((), self._yearly, {"long_name": "Annuities a year"}),
+                "payments": ("year", self._payments, {"long_name": "Expected payments"}),
+            },
+            coords={"year": np.arange(1, len(self._payments) + 1)},
+        )
