@@ -62,7 +62,7 @@ def test_the_reference_scheme_from_a_study(write, stochalm, tmp_path):
     assert_allclose(report["best_estimate_closed_group"], best["closed_run_off"], rtol=1e-9)
     assert_allclose(report["best_estimate_open_group"], best["open_30y"], rtol=1e-9)
     write(PENSION + "[mortality]\nlevel_volatility = 0.05\n")
-    result = stochalm("run", path, "--json", "--output", tmp_path / "out")
+    result = stochalm("run", path, "--json", "--out", tmp_path / "out")
     assert result.exit_code == 0, result.output
     assert '"mortality"' in json.dumps(json.loads(result.stdout))
 
