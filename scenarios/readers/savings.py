@@ -12,6 +12,8 @@ from scenarios.readers.options import TableOptions
 from scenarios.readers.table import Table, open_table
 from scenarios.readers.words import names
 
+_SURELY_PERCENT = 2  # A share is near 1, so its unit shows, which that of a small rate does not.
+
 
 def _optional(name: str, kind: Kind, synonyms: str) -> Column:
     return Column(name, kind, names(synonyms), required=False)
@@ -34,7 +36,7 @@ _COLUMNS = (
     _optional("age", "number", "âge, âge moyen, attained age, âge atteint"),
     _optional("seniority", "number", "ancienneté, years in force"),
     _optional("guaranteed_rate", "rate", "tmg, taux garanti, taux minimum garanti"),
-    _optional("profit_share", "rate", "pb, taux de pb, participation aux bénéfices"),
+    _optional("profit_share", "number", "pb, taux de pb, participation aux bénéfices"),
     _optional("charge", "rate", "charges, chargement, chargements, chargement sur encours"),
     CURRENCY_COLUMN,
 )
@@ -57,6 +59,11 @@ def read_savings(
     table.refuse(terms <= 0, "term", f"is already past on {valuation_date}. Remove the row.")
     if (terms % 1 > 0).any():
         table.grid.notes.facts.append("terms rounded to the nearest year end")
+    if "profit_share" in table:
+        given = table["profit_share"][table["profit_share"] > 0]
+        if given.size and (given > _SURELY_PERCENT).all():
+            table.values["profit_share"] = table["profit_share"] / 100
+            table.grid.notes.facts.append("profit shares read in percent")
     for column in _COLUMNS:
         name = column.name
         if name in table and column.kind in ("amount", "number"):

@@ -149,6 +149,28 @@ def test_nothing_leaks(name):
     np.testing.assert_allclose(values["guaranteed"] + values["discretionary"], hedged)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_any_book_pays_its_guarantee_and_accounts_for_the_whole_fund(seed):
+    draw = np.random.default_rng(seed)
+    savings = replace(
+        contracts(points=5, longest=40),
+        guaranteed_rate=draw.uniform(-0.02, 0.08, 5),
+        profit_share=[1, *draw.choice([0, 0.5, 1], 4)],
+        provision_years=int(draw.integers(1, 12)),
+        lapses=draw.choice([0, 0.05, 0.99, 1], 3),
+        ages=draw.integers(20, 111, 5),
+    )
+    shares = alm.Equity(name="More", market_value=1e9, book_value=draw.uniform(1e8, 4e9))
+    holdings = [*HOLDINGS, shares, alm.Cash(name="Loan", market_value=draw.uniform(-1e8, 0))]
+    strategy = STRATEGY if seed % 2 else None
+    fund, basis = simulator(company(savings, holdings=holdings, strategy=strategy, mortality=RISK))
+    market = next(basis.markets(0, 1))
+    paid, guaranteed, profits, costs, gains = fund.project(market)
+    assert (paid >= guaranteed - 1e-12 * fund.value).all()
+    spent = ((paid + profits + costs - gains) * market.paths["deflator"]).sum(axis=0)
+    np.testing.assert_allclose(spent, fund.value, rtol=1e-10)
+
+
 def test_the_hedge_removes_most_of_the_variance_when_profits_are_shared():
     values = present_values(FIRMS["strategy"])
     assert (values["paid"] - values["hedge"]).var() < 0.5 * values["paid"].var()

@@ -74,6 +74,14 @@ def test_a_french_file_of_accounts_per_contract_reads_the_same(euro, edit):
     assert french.terms.round().tolist() == [8, 5]
 
 
+@pytest.mark.parametrize("shares", [("0.9", "1"), ("90", "100"), ("90%", "100 %")])
+def test_a_column_of_profit_shares_shows_its_own_unit(euro, edit, shares):
+    edit("profit_share = 0.9\n", "")
+    rows = zip(POINTS.splitlines(), ("taux de PB", *shares), strict=True)
+    edit(POINTS, "\n".join(map(",".join, rows)), "savings.csv")
+    assert built(euro).liabilities["euro"].profit_share.tolist() == [0.9, 1]
+
+
 def test_book_values_reach_the_holdings(euro, edit):
     edit("maturity\n", "maturity,valeur comptable\n", "holdings.csv")
     edit("357850000,,,", "357850000,,,,300000000", "holdings.csv")
