@@ -5,12 +5,8 @@ import os
 import platform
 import sys
 
-SUITES = (
-    "kernels",
-    "reserving",
-    "demo",
-    "reading",
-)  # "validation" and "valuation" take minutes
+# "validation", "valuation" and "savings" take minutes each: ask for them by name.
+SUITES = ("kernels", "reserving", "demo", "reading", "pension", "loans")
 
 if __name__ == "__main__":
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):

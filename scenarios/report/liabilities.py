@@ -23,7 +23,11 @@ def liability_tables(liabilities: Summary, money: Money) -> Iterator[Table]:
             )
         for axis, along in report["axes"].items():
             labels, figures = along["labels"], along["figures"]
-            rows = [at for at, label in enumerate(labels) if axis != "year" or label in SHOWN_YEARS]
+            rows = [
+                at
+                for at, label in enumerate(labels)
+                if not axis.endswith("year") or label in SHOWN_YEARS
+            ]
             for first in range(0, len(figures), MOST_COLUMNS):
                 keys = figures[first : first + MOST_COLUMNS]
                 yield table(
@@ -45,5 +49,5 @@ def _cell(report: Summary, key: str, money: Money, at: int | None = None) -> str
     if isinstance(value, str):
         return value
     if unit := report["units"].get(key):
-        return f"{value:z,.3f}" if unit == "ratio" else f"{value:z,.0f}"
+        return f"{value:z,.3f}" if unit == "ratio" else f"{value:z,.{int(value % 1 > 0)}f}"
     return money.within(report, key) if f"{key}_interval" in report else money(value)

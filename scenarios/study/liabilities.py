@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
-from importlib import import_module
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -14,8 +12,13 @@ from alm.simulated.liability import SimulatedLiability
 from esg.errors import about, warn
 from scenarios.readers import read_cash_flows
 from scenarios.study import schema
+from scenarios.study.annuities import build_annuities
 from scenarios.study.document import Document, Keys
 from scenarios.study.lines import build_line
+from scenarios.study.loans import build_loans
+from scenarios.study.pension import build_pension
+from scenarios.study.savings import build_savings
+from scenarios.study.unit_linked import build_unit_linked
 
 
 def _cash_flows(document: Document, keys: Keys, today: date) -> Liability:
@@ -27,20 +30,14 @@ def _cash_flows(document: Document, keys: Keys, today: date) -> Liability:
         return alm.CashFlows(times=table.times, amounts=table.amounts, indexed=section.indexed)
 
 
-def _later(module: str) -> Callable[[Document, Keys, date], Any]:
-    return lambda *given: getattr(import_module(f"scenarios.study.{module}"), f"build_{module}")(
-        *given
-    )
-
-
 KINDS: dict[str, Callable[[Document, Keys, date], Liability | SimulatedLiability | None]] = {
     "claims": build_line,
     "cash-flows": _cash_flows,
-    "pension": _later("pension"),
-    "annuities": _later("annuities"),
-    "loans": _later("loans"),
-    "savings": _later("savings"),
-    "unit-linked": _later("unit_linked"),
+    "pension": build_pension,
+    "annuities": build_annuities,
+    "loans": build_loans,
+    "savings": build_savings,
+    "unit-linked": build_unit_linked,
 }
 
 

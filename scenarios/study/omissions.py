@@ -1,6 +1,7 @@
 """The risks that a study leaves out, which every summary lists."""
 
 from alm.liabilities.claims import Claims
+from alm.pensions import Pension
 from alm.projection.projector import Projector
 from alm.underwriting.line import Line
 from esg.economy import Economy
@@ -10,7 +11,10 @@ def risks_not_modelled(projector: Projector) -> list[str]:
     company, economy = projector.company, projector.economy
     held = projector.portfolio.opening
     bonds = bool(held["bond"] or (company.strategy and company.strategy.weights.get("bond")))
-    indexed = any(getattr(each, "indexed", False) for each in company.liabilities.values())
+    indexed = any(
+        getattr(each.rules if isinstance(each, Pension) else each, "indexed", False)
+        for each in company.liabilities.values()
+    )
     one_factor = isinstance(economy, Economy) and len(economy.term_structure.model.drivers) < 2
     lines = [each for each in company.liabilities.values() if isinstance(each, Line)]
     claims = [each for each in company.liabilities.values() if isinstance(each, Claims)]
