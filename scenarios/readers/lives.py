@@ -34,7 +34,9 @@ _ANNUITANTS = (
         "amount",
         "amount",
         names("annuity, annual amount, yearly amount, rente, rente annuelle, montant annuel"),
-        fallbacks=names("montant, arrérage, arrérages, arrérage annuel, pension"),
+        fallbacks=names("montant, arrérage, arrérages, arrérage annuel, pension")
+        # Found so as to be refused: the advice to rename them would lose eleven months in twelve.
+        + names("rente mensuelle, rente trimestrielle, montant mensuel, monthly amount"),
     ),
     _optional("end_age", "number", "age limit, âge limite, âge de fin, âge terme"),
     _optional("reversion", "rate", "réversion, reversion rate, taux de réversion"),
@@ -129,7 +131,8 @@ def _read(
                 cells, currency, table.cells("currency") if "currency" in table else None
             )
             warn_of_other_date(cells, today)
-        rescaled = column.kind == "amount" and table.grid.options.scale != 1
+        # A scale of 1000 only says that amounts are in thousands.
+        rescaled = column.kind == "amount" and np.log10(table.grid.options.scale) % 1 > 0
         if _PART_YEARS & set(words(cells.header)) and not rescaled:
             table.grid.notes.problems.add(
                 f"{table.grid.name}: column {quoted(cells.header)} is not by the year. Convert it"

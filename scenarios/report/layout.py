@@ -20,10 +20,14 @@ class Money:
 
     @classmethod
     def fitting(cls, summary: Summary) -> "Money":
-        size = max(abs(summary["assets"]), abs(summary["best_estimate"] or 0), 100)
-        power = min(int(math.log10(size) - 2) // 3, 3)
+        size = max(abs(summary["assets"]), abs(summary["best_estimate"] or 0))
+        return cls.of_size(size, summary["currency"])
+
+    @classmethod
+    def of_size(cls, size: float, currency: str) -> "Money":
+        power = min(int(math.log10(max(size, 100)) - 2) // 3, 3)
         unit = ("", "thousand", "million", "billion")[power]
-        return cls(1000.0**power, f"{unit} {summary['currency']}".strip())
+        return cls(1000.0**power, f"{unit} {currency}".strip())
 
     def __call__(self, amount: float) -> str:
         return f"{amount / self.divisor:z,.1f}" if math.isfinite(amount) else "unbounded"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from rich.table import Table
 
 from scenarios.report.layout import Money, table
@@ -10,17 +11,19 @@ from scenarios.report.summary import Summary
 
 SHOWN_YEARS = (1, 2, 3, 5, 10, 15, 20, 30, 40, 50, 75, 100)
 MOST_COLUMNS = 6
+SMALL = 5  # In the company's unit. One decimal then leaves two digits at most.
 
 
-def liability_tables(liabilities: Summary, money: Money) -> Iterator[Table]:
-    for name, report in liabilities.items():
+def liability_tables(summary: Summary) -> Iterator[Table]:
+    usual = Money.fitting(summary)
+    for name, report in summary["liabilities"].items():
         series = {figure for axis in report["axes"].values() for figure in axis["figures"]}
         hidden = {"axes", "units", "scr_error", *series}
         scalars = [key for key in report if key not in hidden and not key.endswith("_interval")]
         if scalars:
-            yield table(
-                name, ["Value"], ([_label(key), _cell(report, key, money)] for key in scalars)
-            )
+            money, unit = _legible(report, scalars, usual, summary["currency"])
+            cells = ([_label(key), _cell(report, key, money)] for key in scalars)
+            yield table(name + unit, ["Value"], cells)
         for axis, along in report["axes"].items():
             labels, figures = along["labels"], along["figures"]
             rows = [
@@ -30,14 +33,28 @@ def liability_tables(liabilities: Summary, money: Money) -> Iterator[Table]:
             ]
             for first in range(0, len(figures), MOST_COLUMNS):
                 keys = figures[first : first + MOST_COLUMNS]
+                money, unit = _legible(report, keys, usual, summary["currency"])
                 yield table(
-                    f"{name}, by {_label(axis).lower()}",
+                    f"{name}, by {_label(axis).lower()}{unit}",
                     list(map(_label, keys)),
                     (
                         [str(labels[at]), *(_cell(report, key, money, at) for key in keys)]
                         for at in rows
                     ),
                 )
+
+
+def _legible(report: Summary, keys: list[str], usual: Money, currency: str) -> tuple[Money, str]:
+    """A small liability would be all zeros in the company's unit, so it names its own."""
+    amounts = [key for key in keys if key not in report["units"]]
+    size = max(
+        (np.abs(report[key]).max(initial=0) for key in amounts if not isinstance(report[key], str)),
+        default=0,
+    )
+    own = Money.of_size(size, currency)
+    if 0 < size < usual.divisor * SMALL and own != usual:
+        return own, f" (in {own.label or 'units'})"
+    return usual, ""
 
 
 def _label(key: str) -> str:

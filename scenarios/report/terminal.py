@@ -1,5 +1,6 @@
 """Summaries laid out for a terminal."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 
 from rich.console import RenderableType
@@ -52,7 +53,7 @@ def run_report(summary: Summary) -> Iterator[RenderableType]:
     )
     if claims := summary["claims"]:
         yield from _claims(claims, money)
-    yield from liability_tables(summary["liabilities"], money)
+    yield from liability_tables(summary)
     events = {"ruin": "Ruin so far"}
     if summary["projection"]["depletion_probability"][-1] >= 0.001:
         events["depletion"] = "Assets run out"
@@ -153,7 +154,10 @@ def _claims(claims: Summary, money: Money) -> Iterator[Table]:
 
 def _years(projection: Summary, events: Iterable[str], money: Money) -> Iterator[list[str]]:
     horizon = projection["years"][-1]
-    for year in [*(year for year in SHOWN_YEARS if year < horizon), horizon]:
+    # The assets may run out wholly between two of the usual years.
+    depleted = projection["depletion_probability"]
+    telling = (bisect_left(depleted, share) for share in (0.05, 0.5, 0.95))
+    for year in sorted({year for year in (*SHOWN_YEARS, *telling, horizon) if 0 < year <= horizon}):
         amounts = (
             money.around(projection[key][year], projection[f"{key}_interval"][year])
             if year < len(projection[key])
@@ -202,7 +206,7 @@ def _opening(understood: Summary) -> Iterator[Table]:
     shown = ([name, "needs a run" if value is None else money(value)] for name, value in rows)
     yield table("Balance sheet", [unit], shown)
     yield from _parts(understood, money)
-    yield from liability_tables(understood["liabilities"], money)
+    yield from liability_tables(understood)
     if bonds := sorted(understood["bonds"], key=lambda bond: -abs(bond["spread"])):
         yield table(
             "Bonds" if len(bonds) <= SHOWN_BONDS else f"Widest spreads of {len(bonds):,} bonds",

@@ -8,21 +8,11 @@ import numpy as np
 import alm
 from alm.simulated.unit_linked import COLUMNS, faults
 from esg.errors import warn
-from scenarios.readers import Column, TableOptions, read_table
-from scenarios.readers.captions import check_currency
-from scenarios.readers.words import names
+from scenarios.readers import TableOptions
+from scenarios.readers.unit_linked import read_unit_linked
 from scenarios.study.document import Document, Keys
 from scenarios.study.life_tables import build_life_table
 from scenarios.study.schema import Table
-
-_COLUMNS = (
-    Column("count", "number", names("nombre, effectif, contracts, policies, nombre de contrats")),
-    Column("fund", "amount", names("fonds, épargne, encours, fund value, valeur de rachat")),
-    Column("guarantee", "amount", names("garantie, capital garanti, guaranteed amount")),
-    Column("term", "number", names("durée, durée restante, terme, remaining term, years")),
-    Column("age", "number", required=False),
-    Column("charge", "rate", names("frais, frais de gestion, chargement, fee"), required=False),
-)
 
 
 class UnitLinked(TableOptions):
@@ -38,14 +28,18 @@ class UnitLinked(TableOptions):
 def build_unit_linked(document: Document, keys: Keys, today: date) -> alm.UnitLinked:
     section = document.read(keys, UnitLinked)
     mortality = None if section.mortality is None else build_life_table(document, keys)
-    table = read_table(document.file(section.file), _COLUMNS, section)
-    check_currency(table.cells("fund"), document.currency)
+    path = document.file(section.file)
+    table = read_unit_linked(path, section, valuation_date=today, currency=document.currency)
     given: dict[str, Any] = {name: table[name] for name in COLUMNS if name in table}
     filled = dict.fromkeys(COLUMNS, np.zeros(len(table))) | given
     for name, wrong, rule in faults(filled, mortality if "age" in given else None):
         if name in given:
             table.refuse(wrong, name, f"cannot be used: {rule}")
     document.keep(keys, table.reading)
+    funds, guarantees = (given["count"] @ given[name] for name in ("fund", "guarantee"))
+    document.report(
+        keys, f"count times amount: funds of {funds:,.0f} and guarantees of {guarantees:,.0f}"
+    )
     if "age" in given and mortality is None:
         warn(f"{section.file} gives ages, but nobody dies: name a table with mortality.")
     method = section.model_dump(
