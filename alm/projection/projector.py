@@ -85,7 +85,7 @@ class Projector:
         for name, liability in sorted(liabilities.items()):
             with about(f"liability '{name}'"):
                 self.valuations[name] = (
-                    SimulatedValue(liability, setting, self.basis, self.portfolio)
+                    SimulatedValue(name, liability, setting, self.basis, self.portfolio)
                     if isinstance(liability, SimulatedLiability)
                     else liability.prepare(name, self.basis)
                 )

@@ -36,18 +36,22 @@ class Fund:
         if self.share > 1.001:
             warn(f"{found} Profits are shared as if it held enough, in the same mix. Check both.")
         self.value = self.share * math.fsum(portfolio.opening.values())
+        # Benefits follow the fund only as far as profits are shared: a larger hedge adds noise.
+        shares = policies.share[policies.product[policies.cohort]]
+        self._passed_on = float(np.average(shares, weights=policies.accounts[0]))
 
     def __call__(self, market: Market) -> Flows:
         paid, guaranteed, profits, costs, gains = self.project(market)
+        hedge = self._passed_on * gains
         leakage = -(paid + profits + costs)
         leakage[1] += self.value * market.accrual[1]  # which is worth the opening fund exactly
         reported = {
             "guaranteed": guaranteed,
-            "discretionary": paid - gains - guaranteed,
+            "discretionary": paid - hedge - guaranteed,
             "insurer_profits": profits,
             "leakage": leakage,
         }
-        return Flows(paid=paid, hedge=gains, reported=reported)
+        return Flows(paid=paid, hedge=hedge, reported=reported)
 
     def project(self, market: Market) -> Floats:
         """Each of `stepping.OUTPUTS` by (year, scenario)."""

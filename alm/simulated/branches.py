@@ -33,7 +33,9 @@ class States:
 class Branches:
     """Every method gives one block's worth, from numbers alone: each can be a task of its own."""
 
-    def __init__(self, liability: SimulatedLiability, setting: Setting, outer: Basis) -> None:
+    def __init__(
+        self, name: str, liability: SimulatedLiability, setting: Setting, outer: Basis
+    ) -> None:
         economy, generator = setting.economy, outer.generator
         if not (isinstance(economy, esg.Economy) and isinstance(generator, Generator)):
             raise esg.InputError(
@@ -53,11 +55,11 @@ class Branches:
         whole = Generator(economy, **self._neutral, years=self._years, family="today/")
         self._today = self._stage(setting, whole, 0)
         self._inner = self._stage(setting, whole, min(outer.real_years, 1))
+        # Each liability nests on its own draws, or their biases on the SCR would not add up.
+        families = {"nested": f"nested/{name}/", "fit": "fit/", "audit": "audit/"}
         self._after = {
-            family: Generator(
-                economy, **self._neutral, years=self._years - 1, start=1, family=f"{family}/"
-            )
-            for family in ("nested", "fit", "audit")
+            family: Generator(economy, **self._neutral, years=self._years - 1, start=1, family=key)
+            for family, key in families.items()
         }
 
     def _stage(self, setting: Setting, generator: Generator, real_years: int) -> tuple[Basis, Any]:

@@ -1,5 +1,6 @@
 """The value of a simulated liability, today and in a year."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -34,9 +35,14 @@ class SimulatedValue(Valuation):
     """Usable once `fit` has run. A proxy is always fitted, as it also splits the loss by risk."""
 
     def __init__(
-        self, liability: SimulatedLiability, setting: Setting, basis: Basis, portfolio: Portfolio
+        self,
+        name: str,
+        liability: SimulatedLiability,
+        setting: Setting,
+        basis: Basis,
+        portfolio: Portfolio,
     ) -> None:
-        self.liability, self._branches = liability, Branches(liability, setting, basis)
+        self.liability, self._branches = liability, Branches(name, liability, setting, basis)
         assert isinstance(basis.economy, esg.Economy)
         self._simulator = liability.simulator(basis, portfolio)
         self._factors = RiskFactors(basis.economy, basis, portfolio)
@@ -117,7 +123,7 @@ class SimulatedValue(Valuation):
             rows[:, 1] * self._factors.discount**2,
         )
         if self.liability.valuation == "proxy":
-            self._figures["scr_error"] = measures.mean(errors[: len(near)])
+            self._figures["scr_error"] = self._with_today(measures.mean(errors[: len(near)]))
             mean_square = measures.mean(errors[len(near) :] ** 2)
             self._figures["proxy_error"] = Estimate(
                 *np.sqrt(np.clip(mean_square, 0, None)).tolist()
@@ -126,9 +132,13 @@ class SimulatedValue(Valuation):
         # Noise of variance v lifts a quantile by about v / 2 over the mean excess beyond it.
         excess = measures.tail_value_at_risk(loss, SCR_LEVEL).value - loss[order[rank - 1]]
         noise = variances[: len(near)] / (self.liability.inner_scenarios / 2)
-        self._figures["scr_error"] = measures.mean(
-            noise / (2 * excess) if excess > 0 else 0 * noise
-        )
+        bias = measures.mean(noise / (2 * excess) if excess > 0 else 0 * noise)
+        self._figures["scr_error"] = self._with_today(bias)
+
+    def _with_today(self, error: Estimate) -> Estimate:
+        """Today's value is in every loss, so its independent sampling error is the SCR's too."""
+        today = self._figures["best_estimate"].standard_error
+        return Estimate.around(error.value, math.hypot(error.standard_error, today))
 
     def _revalued(self, task: tuple[int, int]) -> tuple[float, float]:
         """The proxy less the accurate value, and the variance of one inner pair."""

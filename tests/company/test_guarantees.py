@@ -99,11 +99,61 @@ def test_the_reported_errors_are_the_true_ones():
     rough = run(replace(UNITS, valuation="proxy", fitting_scenarios=1024), scenarios=10_240)
     gap = float((rough - exact)["best_estimate"][1, near].mean()) / 1.03
     value, low, high = rough["scr_error"].values[0]
-    assert abs(value - gap) < high - low
-    assert low * high > 0  # So rough a proxy is seen to be off.
+    assert value == pytest.approx(gap, rel=0.5)  # So rough a proxy is seen to be off.
+    assert low < scr(rough) - scr(exact) < high
 
-    noisy = run(replace(UNITS, valuation="nested", inner_scenarios=20), scenarios=10_240)
-    assert noisy["scr_error"][0, 0] == pytest.approx(scr(noisy) - scr(exact), rel=0.5)
+    # The bias must stand clear of the quantile's own noise, and of the error in today's value.
+    noisy = run(replace(UNITS, valuation="nested", inner_scenarios=8), scenarios=102_400)
+    exact = run(UNITS, scenarios=102_400)
+    bias = scr(noisy) - scr(exact) + float((noisy - exact)["best_estimate"][0, 0])
+    assert float(noisy["scr_error"][0, 0]) == pytest.approx(bias, rel=0.5)
+
+
+def test_the_error_s_interval_covers_that_of_today_s_value():
+    # With a maturity in year 1, today's value is all that is estimated.
+    short = replace(UNITS, term=1, fitting_scenarios=2048)
+    for valuation in ("proxy", "nested"):
+        paths = run(replace(short, valuation=valuation, inner_scenarios=2))
+        _, low, high = paths["scr_error"].values[0]
+        assert low < scr(paths) - scr(run(short)) < high
+
+
+def test_two_nested_liabilities_have_independent_noise():
+    def noise(names):
+        quick = replace(UNITS, inner_scenarios=2, fitting_scenarios=1024)
+        exact, noisy = (
+            project(company([], dict.fromkeys(names, each)), ECONOMY, 4096, 1)["best_estimate"][1]
+            for each in (quick, replace(quick, valuation="nested"))
+        )
+        return (noisy - exact).values
+
+    first = noise("a")
+    assert_mean(first * (noise("ab") - first), 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexedRepayment(alm.CustomLiability):
+    last_year: int = 6
+
+    def payments(self, market):
+        return 1e8 * (np.arange(market.years + 1) == 6)[:, None] * market.paths["price_index"]
+
+
+def test_inner_scenarios_continue_inflation():
+    nested = IndexedRepayment(valuation="nested", inner_scenarios=20, fitting_scenarios=1024)
+    exact, noisy = (
+        run(each, economy(), 1024)["best_estimate"][1]
+        for each in (alm.CashFlows(times=[6], amounts=[1e8], indexed=True), nested)
+    )
+    assert_mean(noisy - exact, 0)
+    assert_mean((noisy - exact) * (exact - exact.mean()), 0)
+
+
+def test_inner_scenarios_keep_the_outer_mortality():
+    world = esg.Economy(rates=0.03, indices={"equity": esg.BlackScholes(volatility=0)})
+    nested = replace(AGEING, valuation="nested", inner_scenarios=2)
+    exact, inner = (run(each, world, 64, 1, DOUBT)["best_estimate"][1] for each in (AGEING, nested))
+    np.testing.assert_allclose(inner, exact, rtol=1e-9)
 
 
 def test_later_years_are_left_unvalued():

@@ -46,6 +46,7 @@ def present_values(firm, economy=ECONOMY, scenarios=16_384, spoil=lambda market:
     for market in basis.markets(0, scenarios):
         flows = fund(spoil(market))
         named = {"paid": flows.paid, "hedge": flows.hedge, **flows.reported}
+        named["gains"] = fund.project(market)[-1]
         blocks.append({k: (v * market.paths["deflator"]).sum(axis=0) for k, v in named.items()})
     return {name: np.concatenate([each[name] for each in blocks]) for name in blocks[0]}
 
@@ -144,7 +145,7 @@ def test_the_kernel_matches_its_twin(name):
 def test_nothing_leaks(name):
     values = present_values(FIRMS[name])
     assert_mean(values["leakage"], 0)
-    np.testing.assert_allclose(values["leakage"], -values["hedge"], rtol=0, atol=1e-3)
+    np.testing.assert_allclose(values["leakage"], -values["gains"], rtol=0, atol=1e-3)
     hedged = values["paid"] - values["hedge"]
     np.testing.assert_allclose(values["guaranteed"] + values["discretionary"], hedged)
 

@@ -1,11 +1,14 @@
 """Savings in a projection, and from a study file."""
 
 import json
+import math
 from dataclasses import replace
 from datetime import date
 
 import pytest
 
+import alm
+import esg
 from benchmarks.savings import contracts, solvency_capital
 from scenarios.study.company import build_company
 from scenarios.study.document import Document
@@ -51,6 +54,44 @@ def test_the_proxy_is_within_three_percent_of_nesting():
     proxy = contracts(points=200, longest=12)
     nested = replace(proxy, valuation="nested", inner_scenarios=600)
     assert solvency_capital(proxy, 2048) == pytest.approx(solvency_capital(nested, 2048), rel=0.03)
+
+
+def valued(holding, profit_share, **others):
+    savings = alm.Savings(
+        accounts=[100],
+        terms=5,
+        guaranteed_rate=0.01,
+        profit_share=profit_share,
+        lapses=0,
+        reference_term=10,
+        provision_years=0,
+        fitting_scenarios=1024,
+        **others,
+    )
+    return alm.Company(
+        valuation_date=date(2022, 12, 31), holdings=[holding], liabilities={"euro": savings}
+    )
+
+
+def test_accounts_with_no_profit_share_take_no_noise_from_the_fund():
+    world = esg.Economy(rates=0.03, indices={"equity": esg.BlackScholes(volatility=0.2)})
+    firm = valued(alm.Equity(name="Shares", market_value=100), 0)
+    figures = alm.best_estimates(firm, world)["euro"]
+    assert figures["best_estimate"].values == pytest.approx(100 * 1.01**5 * math.exp(-0.15))
+    assert figures["discretionary"].values == pytest.approx(0, abs=1e-9)
+
+
+def test_the_spread_earned_in_year_one_reaches_the_policyholders():
+    bond = alm.Bond(name="Loan", nominal=120, coupon=0.04, maturity=5, market_value=110)
+    firm, world = valued(bond, 1), esg.Economy(rates=0.03)
+    real, neutral = (
+        alm.project(firm, world, scenarios=2, years=1, seed=1, measure=measure).isel(scenario=0)
+        for measure in ("real-world", "risk-neutral")
+    )
+    gain = (real - neutral).sel(time=1)
+    # Everything is shared, and the fund is 100 of the 110 held.
+    assert float(gain["best_estimate"]) == pytest.approx(float(gain["assets"]) / 1.1)
+    assert gain["assets"] > 1
 
 
 def test_a_study_reports_the_parts_of_the_best_estimate(euro, stochalm, tmp_path):
