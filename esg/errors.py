@@ -82,6 +82,14 @@ def check_rate(name: str, value: object, low: float = -0.5, high: float = 1.0) -
     check_number(name, value, low, high, "Rates are decimals: 3% is 0.03." if large else "")
 
 
+def warn_if_high(name: str, value: float, usual: float) -> None:
+    """For a rate that is possible, but more likely a percentage."""
+    if value > usual:
+        warn(
+            f"{name} is {value:g}, which means {value:.0%}. For {value:g}%, write {value / 100:g}."
+        )
+
+
 def check_whole(name: str, value: object, low: int, high: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} is {value!r}; it must be a whole number from {low} to {high:,}.")

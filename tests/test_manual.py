@@ -3,18 +3,13 @@
 import doctest
 import importlib
 import re
-from dataclasses import fields
 from pathlib import Path
-from pkgutil import iter_modules
 
 import pytest
-from pydantic import BaseModel
 from typer.main import get_command
 
-import esg
-from esg.models import INDEX_MODELS, RATE_MODELS
-from scenarios import study as study_package
 from scenarios.cli import app
+from tests.test_promises import study_keys
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -43,19 +38,6 @@ def test_the_readme_shows_what_the_demo_prints(stochalm, tmp_path):
     printed = stochalm("demo", "--out", tmp_path).stdout
     for line in re.search(r"```text\n(.*?)```", text("README.md"), re.DOTALL)[1].splitlines():
         assert line in printed
-
-
-def study_keys():
-    modules = [
-        importlib.import_module(f"scenarios.study.{m.name}")
-        for m in iter_modules(study_package.__path__)
-    ]
-    classes = [
-        each for module in modules for each in vars(module).values() if isinstance(each, type)
-    ]
-    keys = {key for each in classes if issubclass(each, BaseModel) for key in each.model_fields}
-    models = [*RATE_MODELS.values(), *INDEX_MODELS.values(), esg.Inflation]
-    return keys | {field.name for model in models for field in fields(model)}
 
 
 def test_every_study_key_is_documented():

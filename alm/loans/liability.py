@@ -11,7 +11,7 @@ from alm.loans.book import OLDEST, LoanBook, beyond_table
 from alm.loans.disability import DisabilityCover
 from alm.loans.valuation import LoanValuation
 from alm.market import Basis
-from esg.errors import InputError, check_rate, check_whole, warn
+from esg.errors import InputError, check_rate, check_whole, warn, warn_if_high
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,6 +47,7 @@ class Loans(Liability):
                 raise InputError(f"{name} is {given!r:.60}; give a {kind.__name__}.")
         for name in ("lapse", "expenses", "commission", "insurer_fee", "profit_share"):
             check_rate(name, getattr(self, name), 0, 1)
+        warn_if_high("lapse", self.lapse, 0.5)
         ages, last_age = self.book.columns["age"], self.mortality.last_age
         self.book.refuse(ages > last_age, "age", beyond_table(last_age))
         if self.end_age is not None:

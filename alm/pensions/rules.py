@@ -8,7 +8,15 @@ import numpy as np
 
 from alm.life.tables import OLDEST
 from esg.arrays import Floats
-from esg.errors import InputError, check_number, check_rate, check_whole, suggest, warn
+from esg.errors import (
+    InputError,
+    check_number,
+    check_rate,
+    check_whole,
+    suggest,
+    warn,
+    warn_if_high,
+)
 
 _CHOICES = {
     "benefit_base": ("final-salary", "career-average"),
@@ -57,6 +65,7 @@ class PensionRules:
         check_rate("accrual_rate", self.accrual_rate, 0, 0.2)
         for name in ("contribution_rate", "disability_rate", "reversion", "loading"):
             check_rate(name, getattr(self, name), 0, 1)
+        warn_if_high("loading", self.loading, 0.15)
         check_rate("pension_indexation", self.pension_indexation, -0.2, 0.2)
         for name in ("career_revaluation", "ceiling_growth"):
             check_rate(name, getattr(self, name) or 0, -0.2, 0.2)

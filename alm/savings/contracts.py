@@ -17,7 +17,7 @@ from alm.savings.policies import Policies, merge
 from alm.savings.stepping import Terms
 from alm.simulated.liability import SimulatedLiability
 from esg.arrays import Floats, Integers
-from esg.errors import InputError, about, check_number, check_rate, check_whole, warn
+from esg.errors import InputError, about, check_number, check_rate, check_whole, warn, warn_if_high
 
 LONGEST_TERM = 100
 RATE_LIMITS = {"guaranteed_rate": (-0.1, 0.2), "profit_share": (0.0, 1.0), "charge": (0.0, 0.2)}
@@ -74,6 +74,7 @@ class Savings(SimulatedLiability):
         check_whole("reference_term", self.reference_term, 1, 50)
         check_whole("provision_years", self.provision_years, 0, 50)
         check_rate("expense_rate", self.expense_rate, 0, 0.2)
+        warn_if_high("expense_rate", self.expense_rate, 0.05)
         check_number("contract_expense", self.contract_expense, 0, LARGEST_AMOUNT)
         check_rate("expense_inflation", self.expense_inflation, -0.1, 0.3)
         self._check_points()

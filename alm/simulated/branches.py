@@ -49,7 +49,7 @@ class Branches:
         common: dict[str, Any] = {"steps_per_year": 1, "seed": generator.seed}
         first_year: dict[str, Any] = common | {"years": 1, "measure": generator.measure}
         self._real = Generator(economy, **first_year)
-        self._wide = Generator(economy, **first_year, family="fitting/", spread=WIDER)
+        self._wide = Generator(_jumpier(economy), **first_year, family="fitting/", spread=WIDER)
 
         self._neutral: dict[str, Any] = common | {"measure": "risk-neutral", "antithetic": True}
         whole = Generator(economy, **self._neutral, years=self._years, family="today/")
@@ -107,6 +107,16 @@ class Branches:
         hedged = flows.paid if flows.hedge is None else flows.paid - flows.hedge
         value = np.einsum("tn,tn->n", hedged[2:], deflator[2:]) / deflator[1]
         return _pairs(flows.paid[1]), _pairs(value)
+
+
+def _jumpier(economy: esg.Economy) -> esg.Economy:
+    """Jumps make a tail of their own, which wider Brownian moves would not reach."""
+    indices = {
+        name: replace(index, jump_intensity=min(WIDER**2 * index.jump_intensity, 1000))
+        for name, index in economy.indices.items()
+        if isinstance(index, esg.Merton)
+    }
+    return replace(economy, indices={**economy.indices, **indices})
 
 
 def _from_today(basis: Basis, simulator: Any, first: int) -> dict[str, Floats]:

@@ -8,7 +8,8 @@ from numpy.polynomial.hermite_e import hermevander
 
 from esg.arrays import Floats
 
-DEGREE = 7  # of a term, over all its factors
+DEGREE = 10  # of a term, over all its factors
+STEPS = (1, 2, 3, 4)
 Term = tuple[int, ...]  # the degree of each factor
 
 
@@ -32,8 +33,8 @@ class Proxy:
 def fit_proxy(factors: Floats, values: Floats, most_terms: int) -> Proxy:
     """Add the term that explains most, one at a time, while Schwarz's criterion improves.
 
-    Terms are orthogonalised on the sample as they enter. A term is a candidate once a term one
-    degree below it has entered.
+    Terms are orthogonalised on the sample as they enter. A term is a candidate once a term
+    just below it has entered.
     """
     centre, deviation, count = factors.mean(axis=1), factors.std(axis=1), len(values)
     moving = np.flatnonzero(deviation > 1e-12)
@@ -81,13 +82,9 @@ def fit_proxy(factors: Floats, values: Floats, most_terms: int) -> Proxy:
 
 
 def _children(term: Term, factors: list[int]) -> list[Term]:
-    """One degree higher in a factor; or two, so that a symmetric shape is not a dead end."""
-    steps = [
-        (factor, step)
-        for factor in factors
-        for step in (1, 2)
-        if step == 1 or term[factor] or not any(term)
-    ]
+    """One degree higher in a factor. A factor that is alone in its term may skip a few, so that a
+    symmetric or sharply bent shape is no dead end."""
+    steps = [(at, step) for at in factors for step in (STEPS if term[at] == sum(term) else (1,))]
     raised = [(*term[:at], term[at] + step, *term[at + 1 :]) for at, step in steps]
     return [child for child in raised if sum(child) <= DEGREE]
 

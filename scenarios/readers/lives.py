@@ -27,6 +27,7 @@ _PEOPLE = (
     _optional("age", "number", "âge, âge atteint"),
     _optional("birth_date", "date", "date of birth, date de naissance, naissance"),
     _optional("count", "number", "effectif, effectifs, nombre, headcount, lives"),
+    _optional("sex", "text", "sexe, gender, genre"),
     CURRENCY_COLUMN,
 )
 _ANNUITANTS = (
@@ -143,6 +144,11 @@ def _read(
                 )
             )
     columns = {name: values for name, values in table.values.items() if name != "currency"}
+    if len(set(columns.pop("sex", ()))) > 1:
+        table.grid.notes.warnings.add(
+            f"{table.grid.name} has both sexes, and one life table serves them. For a table each, "
+            "split the file between two liabilities."
+        )
     for whose in ("", "spouse_"):
         columns.pop(f"{whose}birth_date", None)
         if f"{whose}age" in table or f"{whose}birth_date" in table:

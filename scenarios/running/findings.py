@@ -51,15 +51,19 @@ def _valuations(groups: Mapping[str, xr.Dataset], scr: float) -> Iterator[str]:
             "a liability valued by proxy or by nesting has a value in years 0 and 1 only, so later "
             "best estimates, own funds and ruin are not given. Assets and flows run to the horizon."
         )
-    for report in groups.values():
-        if "scr_error" in report and scr > 0:
-            error, low, high = report["scr_error"].values / scr
-            if abs(error) > VALUATION_ERROR and low * high > 0:
-                way_out = "fitting_scenarios" if "proxy_terms" in report else "inner_scenarios"
-                yield (
-                    f"the valuation of '{report.attrs['name']}' puts the SCR off by about "
-                    f"{error:+.1%}. Raise {way_out}, or compare with another valuation."
-                )
+    errors = {
+        report.attrs["name"]: report["scr_error"].values
+        for report in groups.values()
+        if "scr_error" in report
+    }
+    if errors and scr > 0:
+        bias = sum(value for value, _, _ in errors.values()) / scr
+        margin = math.hypot(*(high - value for value, _, high in errors.values())) / scr
+        if abs(bias) + margin > VALUATION_ERROR:
+            yield (
+                f"the valuation of {', '.join(errors)} puts the SCR off by {bias:+.1%} "
+                f"±{margin:.1%}. Raise fitting_scenarios, and inner_scenarios if it is nested."
+            )
 
 
 def _share(probability: float) -> str:

@@ -8,6 +8,7 @@ import esg
 from alm.life.tables import LifeTable
 from alm.simulated.proxy import fit_proxy
 from benchmarks.valuation import CONTRACTS, ECONOMY
+from esg.errors import warn_if_high
 from tests.company.books import HOLDINGS, company, economy, project
 from tests.support import MODELS, assert_mean, assert_model_case, option_economy
 
@@ -224,3 +225,18 @@ def test_a_user_s_liability_matches_the_built_in_one(rates):
 def test_refusals(build, message):
     with pytest.raises(esg.InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_proxy_follows_a_short_guarantee_under_jumps(seed):
+    jumps = {"jump_intensity": 0.3, "jump_mean": -0.2, "jump_volatility": 0.2}
+    world = esg.Economy(rates=0.03, indices={"s": esg.Merton(volatility=0.15, **jumps)})
+    units = alm.UnitLinked(count=1, fund=100, guarantee=100, term=2, charge=0.01, index="s")
+    exact = replace(units, valuation="closed-form", fitting_scenarios=1024)
+    proxy, truth = (scr(run(each, world, 10_240, seed=seed)) for each in (units, exact))
+    assert proxy == pytest.approx(truth, rel=0.02)
+
+
+def test_a_rate_that_looks_like_a_percentage_is_queried():
+    with pytest.warns(esg.InputWarning, match="lapse is 1, which means 100%. For 1%, write 0.01"):
+        warn_if_high("lapse", 1, 0.5)

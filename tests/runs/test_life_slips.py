@@ -83,3 +83,15 @@ def test_the_year_in_which_the_assets_run_out_is_shown(stochalm, study, edit):
     edit("", '\n[liabilities.debt]\nkind = "cash-flows"\nfile = "debt.csv"\n')
     edit("", "time,amount\n7,50000000000\n", "debt.csv")
     assert re.search(r"(?m)^7 .*100.000%", stochalm("run", study).stdout)
+
+
+def test_one_table_for_both_sexes_is_pointed_out(stochalm, study, edit):
+    edit("", ANNUITIES)
+    edit("", "age,sexe,amount\n60,H,1000\n62,F,1000\n", "a.csv")
+    assert "has both sexes" in stochalm("check", study).stderr
+
+
+def test_a_rough_proxy_is_warned_of(stochalm, study, edit):
+    edit("", UNITS.replace('"closed-form"', '"proxy"\nfitting_scenarios = 1024'))
+    edit("", PLAIN.replace("10,1000", "5000000,1000"), "units.csv")
+    assert "Raise fitting_scenarios" in stochalm("run", study).stderr
