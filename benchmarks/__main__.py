@@ -1,8 +1,8 @@
 """Run every benchmark, or those named, on one core: `python -m benchmarks [kernels ...]`."""
 
-import importlib
 import os
 import platform
+import subprocess
 import sys
 
 # "validation", "valuation" and "savings" take minutes each: ask for them by name.
@@ -13,6 +13,8 @@ if __name__ == "__main__":
         os.environ[variable] = "1"
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    print(f"Python {platform.python_version()} on {platform.machine()}, one core, float64")
+    print(f"Python {platform.python_version()} on {platform.machine()}, one core, float64", flush=True)
     for name in sys.argv[1:] or SUITES:
-        importlib.import_module(f"benchmarks.{name}").main()
+        # A process each, so that one suite's peak memory is not taken for another's.
+        code = f"from benchmarks.{name} import main; main()"
+        subprocess.run([sys.executable, "-c", code], check=True)
