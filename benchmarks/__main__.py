@@ -13,7 +13,9 @@ if __name__ == "__main__":
         os.environ[variable] = "1"
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    print(f"Python {platform.python_version()} on {platform.machine()}, one core, float64", flush=True)
+    print(
+        f"Python {platform.python_version()} on {platform.machine()}, one core, float64", flush=True
+    )
     for name in sys.argv[1:] or SUITES:
         # A process each, so that one suite's peak memory is not taken for another's.
         code = f"from benchmarks.{name} import main; main()"

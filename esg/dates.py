@@ -3,6 +3,10 @@
 from calendar import monthrange
 from datetime import date
 
+import numpy as np
+
+DAY = np.timedelta64(1, "D")
+
 
 def add_months(day: date, months: int) -> date:
     """The same day some months later or earlier; the end of a month stays the end of a month."""

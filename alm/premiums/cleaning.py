@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from esg.arrays import Floats
+from esg.dates import DAY
 from esg.errors import InputError, warn
 
 Days = NDArray[np.datetime64]
@@ -139,6 +140,7 @@ def _issue_dates(table: pd.DataFrame, starts: Days, today: date) -> Days:
             "the day of its year nearest to its start. Give an issue_date column."
         )
     years = (numbers_of(table, "issue_year").clip(1, 9999) - 1970).astype("datetime64[Y]")
-    first, last = years.astype("datetime64[D]"), (years + 1).astype("datetime64[D]") - 1
+    first = years.astype("datetime64[D]")
+    last = (years + np.timedelta64(1, "Y")).astype("datetime64[D]") - DAY
     nearest: Days = np.minimum(np.maximum(starts, first), last)
     return nearest

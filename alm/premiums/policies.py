@@ -10,6 +10,7 @@ from alm.premiums import unexpired
 from alm.premiums.cleaning import Policies
 from alm.premiums.provision import HISTORY_YEARS
 from alm.premiums.record import PremiumAccounts, listed
+from esg.dates import DAY
 from esg.errors import warn
 
 CutOff = Literal["next-day", "valuation-date"]
@@ -24,7 +25,7 @@ def from_policies(
 ) -> PremiumAccounts:
     edges = unexpired.months_back(today, 12, today.year - policies.issues.min().item().year + 2)
     edges = edges[np.searchsorted(edges, policies.issues.min(), side="right") - 1 :]
-    count, shift = len(edges) - 1, int(cut_off == "valuation-date")
+    count, shift = len(edges) - 1, DAY * int(cut_off == "valuation-date")
     issued = np.searchsorted(edges, policies.issues, side="right") - 1
     written = np.bincount(issued, policies.premiums, minlength=count)
     unearned = [
@@ -41,10 +42,10 @@ def from_policies(
     )
     if not (issued == count - 1).any():
         warn(f"no policy was issued in the year to {today}. Check the valuation date.")
-    other = float(policies.premiums @ policies.unexpired(edges[-1] - 1 + shift))
+    other = float(policies.premiums @ policies.unexpired(edges[-1] - DAY + shift))
     opening = int(np.flatnonzero(np.append(True, written[:-1] < _STRAY * written[1:]))[-1])
     notes = [
-        f"Cover is cut off on {edges[-1] - shift}; on {edges[-1] - 1 + shift}, unearned premium "
+        f"Cover is cut off on {edges[-1] - shift}; on {edges[-1] - DAY + shift}, unearned premium "
         f"would be {other:,.2f}.",
         f"The file holds little or nothing before {years.index[opening]}, so that year's earned "
         "premium lacks its opening reserve and is left out of the loss ratio.",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from alm.premiums.cleaning import LONGEST_COVER, Days, Policies
 from esg.arrays import Floats
+from esg.dates import DAY
 
 FLAT_RATE = 0.36
 FLAT_RATE_SOURCE = (
@@ -22,7 +23,7 @@ _INSTALMENTS = np.array([1, 3, 6, 12])  # months
 
 def months_back(today: date, months: int, count: int) -> Days:
     """The first days of the last `count` periods that end today, and then tomorrow."""
-    tomorrow = pd.Timestamp(np.datetime64(today, "D") + 1)
+    tomorrow = pd.Timestamp(np.datetime64(today, "D") + DAY)
     days = [tomorrow - pd.DateOffset(months=months * back) for back in range(count, -1, -1)]
     return np.array([day.date() for day in days], "datetime64[D]")
 

@@ -9,6 +9,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from esg.dates import DAY
 from scenarios.readers.cells import Cells
 from scenarios.readers.dates import YEARS_IN, date_readings
 from scenarios.readers.numbers import distinct
@@ -146,9 +147,9 @@ def regular_periods(days: Days) -> Periods | None:
     months = month_numbers(days)
     step = int(np.gcd.reduce([12, *(np.unique(months) - months.min())]))
     step = next(known for known in STEPS if step % known == 0)
-    if (month_numbers(days - 1) != months).all():
+    if (month_numbers(days - DAY) != months).all():
         return Periods(months, step)
-    if (month_numbers(days + 1) != months).all():
+    if (month_numbers(days + DAY) != months).all():
         return Periods(months + 1 - step, step)
     return None
 

@@ -157,7 +157,7 @@ def test_fitted_laws():
     draws = np.random.default_rng(0).gamma(4, 10, 20_000)
     fits = fit_laws(draws)
     assert fits["law"][fits["p_value"] > 0.01].values.tolist() == ["gamma"]
-    theirs = stats.kstest(draws, "norm", (draws.mean(), draws.std()))
+    theirs = stats.kstest(draws, stats.norm(draws.mean(), draws.std()).cdf)
     assert fits["distance"].sel(law="normal") == pytest.approx(theirs.statistic)
     assert fit_laws(-draws)["law"].values.tolist() == ["normal"]
     with pytest.raises(esg.InputError, match="not all the same"):

@@ -148,7 +148,7 @@ def test_a_netcdf_file_is_enough_to_validate_itself(stochalm, export, edit, mode
 def test_a_tampered_file_fails(stochalm, study, export):
     with xr.open_dataset(export("paths.nc", "risk-neutral")) as paths:
         paths["deflator"] = paths["deflator"] * np.exp(-0.001 * paths["time"])
-        paths.to_netcdf(study.with_name("wrong.nc"))
+        paths.to_netcdf(study.with_name("wrong.nc"), engine="h5netcdf")
     result = stochalm("validate", study.with_name("wrong.nc"))
     assert result.exit_code == 1
     assert "deflator: deflator" in result.stdout
@@ -195,7 +195,9 @@ def test_unfit_files_are_refused(stochalm, study, export):
     path = export("paths.nc", "risk-neutral")
     assert "real-world ones are needed" in refusal("run", importing(study, 'file = "paths.nc"'))
     with xr.open_dataset(path) as paths:
-        paths.assign_attrs(format_version=2).to_netcdf(path.with_name("newer.nc"))
+        paths.assign_attrs(format_version=2).to_netcdf(
+            path.with_name("newer.nc"), engine="h5netcdf"
+        )
     assert "Upgrade stochalm" in refusal("validate", path.with_name("newer.nc"))
     path.with_name("cut.nc").write_bytes(path.read_bytes()[:5000])
     assert "cannot be read as netCDF" in refusal("validate", path.with_name("cut.nc"))
