@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from alm.dependence import Dependence
-from alm.mortality import MortalityRisk
+from alm.mortality import MortalityRisk, draw_shocks
 from esg.arrays import Floats, Integers
 from esg.economy import Economy
 from esg.errors import InputError
@@ -69,9 +69,7 @@ class Basis:
     @cached_property
     def _covariance(self) -> Floats:
         economy, inflation = _modelled(self.economy)
-        structure = economy.term_structure
-        factors = len(structure.model.drivers)
-        correlations = economy.correlation_matrix[factors, :factors]
+        structure, correlations = economy.term_structure, economy.inflation_correlations
         return structure.covariance(inflation, correlations, self.years, self.terms[0])
 
     def indexed_prices(self, block: Block) -> Floats:
@@ -90,7 +88,7 @@ class Basis:
         """The blocks from scenario `first`. Each reuses the memory of the one before."""
         prices = np.zeros((*self._nominal[0].shape, BLOCK))
         for block in self.generator.blocks(first, count, BLOCK):
-            yield self.market(block, block.streams.normals("mortality", 2), prices)
+            yield self.market(block, draw_shocks(block.streams), prices)
 
     def market(self, block: Block, mortality: Floats, prices: Floats | None = None) -> "Market":
         if prices is None:

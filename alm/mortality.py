@@ -6,6 +6,12 @@ import numpy as np
 
 from esg.arrays import Floats
 from esg.errors import check_rate
+from esg.sampling.streams import Streams
+
+
+def draw_shocks(streams: Streams) -> Floats:
+    """Each scenario's two standard normals: of the level, and of the trend."""
+    return streams.normals("mortality", 2)
 
 
 @dataclass(frozen=True, kw_only=True)

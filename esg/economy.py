@@ -72,6 +72,12 @@ class Economy:
         return correlation_matrix(self.drivers, {**own, **self.correlation})
 
     @property
+    def inflation_correlations(self) -> Floats:
+        """Of inflation, which must be modelled, with each driver of the rates."""
+        rates = len(self.term_structure.model.drivers)
+        return self.correlation_matrix[self.drivers.index("inflation"), :rates]
+
+    @property
     def initial_curve(self) -> Curve:
         """The curve given, or else the one that the rate model implies."""
         return self.term_structure.curve

@@ -7,7 +7,7 @@ import numpy as np
 
 import esg
 from alm.market import BLOCK, Basis
-from alm.mortality import MortalityRisk
+from alm.mortality import MortalityRisk, draw_shocks
 from alm.setting import Setting
 from alm.simulated.liability import SimulatedLiability
 from esg.arrays import Floats, Integers
@@ -89,11 +89,11 @@ class Branches:
 
     def real_state(self, scenario: int) -> States:
         block = next(self._real.blocks(scenario, 1, 1))
-        return States(block, block.streams.normals("mortality", 2))
+        return States(block, draw_shocks(block.streams))
 
     def fitting_states(self, first: int) -> States:
         block = next(self._wide.blocks(first, BLOCK // 2, BLOCK // 2))
-        return States(block, WIDER * block.streams.normals("mortality", 2))
+        return States(block, WIDER * draw_shocks(block.streams))
 
     def values_after(self, states: States, family: str, first: int) -> tuple[Floats, Floats]:
         """Year 1's payments, and the value then of the rest on inner scenarios from number `first`.
@@ -104,8 +104,7 @@ class Branches:
         block = self._after[family].continued(states.block, first)
         flows = simulator(market := basis.market(block, states.mortality))
         deflator = market.paths["deflator"]
-        hedged = flows.paid if flows.hedge is None else flows.paid - flows.hedge
-        value = np.einsum("tn,tn->n", hedged[2:], deflator[2:]) / deflator[1]
+        value = np.einsum("tn,tn->n", flows.hedged[2:], deflator[2:]) / deflator[1]
         return _pairs(flows.paid[1]), _pairs(value)
 
 
@@ -122,8 +121,7 @@ def _jumpier(economy: esg.Economy) -> esg.Economy:
 def _from_today(basis: Basis, simulator: Any, first: int) -> dict[str, Floats]:
     market = next(basis.markets(first, BLOCK))
     flows = simulator(market)
-    hedged = flows.paid if flows.hedge is None else flows.paid - flows.hedge
-    series = {"best_estimate": hedged, **flows.reported}
+    series = {"best_estimate": flows.hedged, **flows.reported}
     return {name: (each * market.paths["deflator"]).sum(axis=0) for name, each in series.items()}
 
 

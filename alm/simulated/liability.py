@@ -22,6 +22,10 @@ class Flows:
     # Other flows, whose value today is reported under these names.
     reported: Mapping[str, Floats] = field(default_factory=dict)
 
+    @property
+    def hedged(self) -> Floats:
+        return self.paid if self.hedge is None else self.paid - self.hedge
+
 
 class Exact(NamedTuple):
     today: float

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 import esg
 from alm.assets.portfolio import Portfolio
-from alm.life.tables import LifeTable
+from alm.life.tables import LifeTable, under_risk
 from alm.market import BLOCK, Basis, Market
 from alm.simulated.liability import Exact, Flows, SimulatedLiability
 from esg import pricing
@@ -143,7 +143,7 @@ class Contracts:
         shocks = shocks if basis.mortality and self._rates.any() else np.zeros((2, 1))
         rates = self._rates[..., None]
         factors = basis.mortality.multipliers(shocks, self._years)[1:, None]
-        alive = (1 - np.where(rates < 1, np.minimum(rates * factors, 1), 1)).cumprod(axis=0)
+        alive = (1 - under_risk(rates, factors)).cumprod(axis=0)
         return np.concatenate([np.ones_like(alive[:1]), alive])
 
     def _charge_rates(self, alive: Floats) -> Floats:

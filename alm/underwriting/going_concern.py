@@ -34,7 +34,7 @@ class GoingConcern(Valuation):
         self._name, self._indexed, self._pattern = name, claims.indexed, claims.pattern
         self._business, self._treaty = business, treaty or UNINSURED
         self._reinsured = treaty is not None
-        self._past: Any = claims.prepare(name, basis)
+        self._past = claims.prepare(name, basis)
         self.reserve = self._past.reserve
 
         cover, others, renewed, self._loading = np.zeros(1), np.zeros(1), 0.0, 1.0
