@@ -101,10 +101,12 @@ def _gross(summary: Summary, money: Money) -> Iterator[list[str]]:
 
 
 def _parts(summary: Summary, money: Money) -> Iterator[Table]:
-    if lines := summary["best_estimate_parts"]:
-        headers = [name.capitalize() for name in next(iter(lines.values()))]
-        rows = ([line, *map(money, parts.values())] for line, parts in lines.items())
-        yield table("Best estimate", headers, rows)
+    """One table for each kind of liability, since kinds have different parts."""
+    rows: dict[tuple[str, ...], list[list[str]]] = {}
+    for name, parts in summary["best_estimate_parts"].items():
+        rows.setdefault(tuple(parts), []).append([name, *map(money, parts.values())])
+    for headers, own in rows.items():
+        yield table("Best estimate", [header.capitalize() for header in headers], own)
 
 
 def _risks(summary: Summary, money: Money) -> Iterator[list[str]]:
