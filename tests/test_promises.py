@@ -21,7 +21,8 @@ import scenarios
 from esg.models import INDEX_MODELS, RATE_MODELS
 from scenarios import study as study_package
 from scenarios.cli import app
-from scenarios.report.summary import summarise, to_json
+from scenarios.report.figures import to_json
+from scenarios.report.summary import summarise
 
 STORED = Path(__file__).parent / "stored"
 

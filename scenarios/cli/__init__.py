@@ -6,7 +6,16 @@ from typing import Annotated, cast
 
 import typer
 
-from scenarios.cli import calibration, curves, premiums, reserves, studies, validation
+from scenarios.cli import (
+    allocation,
+    audit,
+    calibration,
+    curves,
+    premiums,
+    reserves,
+    studies,
+    validation,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -16,6 +25,8 @@ app = typer.Typer(
 )
 for command in (
     *studies.COMMANDS,
+    *allocation.COMMANDS,
+    *audit.COMMANDS,
     *validation.COMMANDS,
     *curves.COMMANDS,
     *calibration.COMMANDS,

@@ -22,7 +22,7 @@ def show_warnings(messages: Iterable[str]) -> None:
 def show(summary: dict[str, Any], report: Callable[..., Iterable[Any]], as_json: bool) -> None:
     from rich.console import Console
 
-    from scenarios.report.summary import to_json
+    from scenarios.report.figures import to_json
 
     if as_json:
         typer.echo(to_json(summary))

@@ -9,8 +9,8 @@ from typing import Any
 from rich.text import Text
 
 from esg.calibration.result import Calibration, Comparison
+from scenarios.report.figures import Summary
 from scenarios.report.layout import listing, table
-from scenarios.report.summary import Summary
 
 # How to show an instrument: the multiple, the digits and the unit.
 _UNITS = {

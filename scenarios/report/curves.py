@@ -10,8 +10,8 @@ from esg.curves import CurveFit
 from esg.curves.smith_wilson import HORIZON
 from esg.errors import InputError
 from scenarios.readers import Reading
+from scenarios.report.figures import Summary
 from scenarios.report.layout import listing, percent, table
-from scenarios.report.summary import Summary
 
 EVERY_YEAR_TO = 30  # and every tenth after that
 

@@ -1,14 +1,16 @@
 """The pieces that every terminal report is made of."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rich import box
+from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from scenarios.report.summary import Summary
+from scenarios.report.figures import Summary
+from scenarios.report.sheets import Cell, Figure, Sheet
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,37 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 def percent(share: float, digits: int = 0) -> str:
     return f"{share:z.{digits}%}" if math.isfinite(share) else "unbounded"
+
+
+def sheets(tables: Iterable[Sheet], money: Money) -> Iterator[RenderableType]:
+    for sheet in tables:
+        if not sheet.detail:
+            title = ": ".join(filter(None, [sheet.title, sheet.subject]))
+            rows = ([_text(cell, money) for cell in row] for row in sheet.rows)
+            yield table(title, sheet.headers, rows)
+            if sheet.notes:
+                yield Text("\n".join(sheet.notes))
+
+
+def _text(cell: Cell, money: Money) -> str:
+    if not isinstance(cell, Figure):
+        return cell or ""
+    if cell.value is None:
+        return "none"
+
+    def show(value: float) -> str:
+        if cell.kind == "money":
+            return money(value)
+        if cell.kind == "percent":
+            return percent(value, cell.digits)
+        return f"{value:z,.{cell.digits}f}"
+
+    if cell.interval is None:
+        return show(cell.value)
+    low, high = cell.interval
+    if low is None or high is None or math.isinf(high - low):
+        return f"{show(cell.value)} ±?"
+    return f"{show(cell.value)} ±{show((high - low) / 2)}"
 
 
 def listing(title: str, lines: Iterable[str]) -> Text:

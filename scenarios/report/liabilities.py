@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from rich.table import Table
 
+from scenarios.report.figures import Summary
 from scenarios.report.layout import Money, table
-from scenarios.report.summary import Summary
 
 SHOWN_YEARS = (1, 2, 3, 5, 10, 15, 20, 30, 40, 50, 75, 100)
 MOST_COLUMNS = 6

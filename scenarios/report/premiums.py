@@ -6,8 +6,8 @@ from rich.console import RenderableType
 
 from alm.premiums.cleaning import RULES
 from alm.premiums.unexpired import RULE_NAMES
+from scenarios.report.figures import Summary
 from scenarios.report.layout import listing, percent, table
-from scenarios.report.summary import Summary
 
 _RISKS = RULE_NAMES | {"expected_cost": "expected claims and expenses"}
 _FIGURES = {

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 from rich.table import Table
 
+from scenarios.report.figures import Summary
 from scenarios.report.layout import Money, listing, percent, table
-from scenarios.report.summary import Summary
 from scenarios.study.selection import describe_selection
 
 MOST_ROWS = 40  # of factors or of years; the JSON has them all

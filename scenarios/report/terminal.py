@@ -7,9 +7,10 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from scenarios.report.layout import Money, listing, percent, table
+from scenarios.report.figures import Summary
+from scenarios.report.layout import Money, listing, percent, sheets, table
 from scenarios.report.liabilities import SHOWN_YEARS, liability_tables
-from scenarios.report.summary import Summary
+from scenarios.report.topics import TOPICS
 
 SHOWN_BONDS = 20
 
@@ -63,6 +64,8 @@ def run_report(summary: Summary) -> Iterator[RenderableType]:
         ["Mean assets", "Best estimate", "Own funds", outgo, *events.values()],
         _years(summary["projection"], events, money),
     )
+    for topic in TOPICS:
+        yield from sheets(topic.tables(summary), money)
     yield from _footnotes(summary)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 import esg
 from alm.projection.results import balance_sheet, reports
-from scenarios.report.summary import Summary, opening_figures, report_figures
+from scenarios.report.figures import Summary
+from scenarios.report.summary import opening_figures, report_figures
 from scenarios.study.loading import Study
 from scenarios.study.omissions import risks_not_modelled
 

@@ -6,8 +6,8 @@ import xarray as xr
 from rich.console import RenderableType
 from rich.text import Text
 
+from scenarios.report.figures import Summary
 from scenarios.report.layout import listing, table
-from scenarios.report.summary import Summary
 
 SHOWN_FAILURES = 15
 

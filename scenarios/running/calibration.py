@@ -12,7 +12,7 @@ from esg.errors import InputError, noting_warnings
 from esg.models import INDEX_MODELS, RATE_MODELS
 from scenarios.readers import Reading, TableOptions
 from scenarios.report.calibration import economy_block, model_block, summarise_fit
-from scenarios.report.summary import Summary
+from scenarios.report.figures import Summary
 from scenarios.study import fits, schema
 from scenarios.study.curve import CurveFile, build_curve
 from scenarios.study.document import Document

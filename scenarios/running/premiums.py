@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from esg.errors import InputError
-from scenarios.report.summary import Summary
+from scenarios.report.figures import Summary
 from scenarios.study import premiums as study
 
 _FIGURES = ("written", "unearned", *study.RATES)

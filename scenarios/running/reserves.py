@@ -14,7 +14,7 @@ from alm.risk.measures import Estimate
 from esg.arrays import Floats
 from esg.curves import Curve
 from esg.errors import check_whole, warn
-from scenarios.report.summary import Summary
+from scenarios.report.figures import Summary
 from scenarios.study.claims import warn_if_unfinished
 
 MOST_AMOUNTS = 100_000_000  # that a bootstrap keeps in memory

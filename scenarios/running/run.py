@@ -9,7 +9,9 @@ from typing import Any
 import xarray as xr
 
 from alm.projection.results import results
-from esg.errors import warn
+from esg.errors import noting_warnings, warn
+from scenarios.running import indicators, plans, reverse, stresses
+from scenarios.running.base import BaseRun
 from scenarios.running.chunks import Progress, run_chunks
 from scenarios.running.findings import findings
 from scenarios.running.workers import workers_on
@@ -18,6 +20,8 @@ from scenarios.store.provenance import provenance
 from scenarios.store.results import write_results
 from scenarios.study.loading import Study, load_study
 from scenarios.study.omissions import risks_not_modelled
+
+ANALYSES = (indicators.analyse, stresses.analyse, plans.analyse, reverse.analyse)
 
 
 def run(
@@ -68,8 +72,15 @@ def run_study(
     count = study.simulation.scenarios
     with workers_on(scheduler, workers) as pool:
         joined = run_chunks(study.projector, count, chunk=chunk, workers=pool, progress=progress)
-    groups = results(study.projector, joined, study.levels)
-    found = findings(groups, has_strategy=study.projector.company.strategy is not None)
+        groups = results(study.projector, joined, study.levels)
+        found = list(findings(groups, has_strategy=study.projector.company.strategy is not None))
+        base = BaseRun(
+            study=study, projector=study.projector, digest=joined, groups=groups, workers=pool
+        )
+        with noting_warnings() as noted:
+            for analysis in ANALYSES:
+                groups |= analysis(base)
+    found += [message for message in noted if message not in study.warnings]
     groups["/"].attrs = provenance(study, "results", found) | {
         "measure": "real-world",
         "not_modelled": json.dumps(risks_not_modelled(study.projector)),

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from scenarios.report.summary import summarise, to_json
+from scenarios.report.figures import to_json
+from scenarios.report.summary import summarise
 from scenarios.store.files import replacing
 
 

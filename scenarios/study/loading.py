@@ -18,6 +18,7 @@ from scenarios.study.company import build_company
 from scenarios.study.document import Document
 from scenarios.study.economy import build_economy
 from scenarios.study.imported import build_scenario_set, imports_economy
+from scenarios.study.requests import read_requests
 from scenarios.study.wording import explain
 
 UNITS_APART = 200
@@ -31,6 +32,7 @@ class Study:
     levels: list[float]
     economy: esg.Economy | esg.ScenarioSet
     projector: Projector | None  # None when the company was not asked for
+    requests: dict[str, Any]  # by the keys of `requests.READERS`
     resolved: dict[str, Any]  # the study, with every default filled in
     readings: dict[str, Reading]  # by the table that names the file
     findings: dict[str, list[str]]  # what was fitted or derived, by table
@@ -100,6 +102,7 @@ def load_study(
                         "antithetic applies to `simulate` only: a run's scenarios are independent."
                     )
             economy.initial_curve.discount(settings.years)
+        found["requests"] = read_requests(document, projector) if projector else {}
     hashes = {_relative(each.path, path): each.sha256 for each in document.readings.values()}
     return Study(
         **found,

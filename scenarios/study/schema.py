@@ -38,6 +38,12 @@ class Heading(Section):
     strategy: Table = {}
     mortality: Table = {}
     capital: Table = {}
+    stress: list[Table] = []
+    sensitivities: bool = False
+    plan: list[Table] = []
+    reverse_stress: Table = {}
+    indicators: Table = {}
+    allocation: Table = {}
 
 
 class Simulation(Section):
