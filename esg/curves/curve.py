@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,6 +14,7 @@ from esg.curves.bootstrap import annual_yields, bootstrap, checked_points
 from esg.errors import InputError, check_rate
 
 Extrapolation = Literal["flat"] | None
+Shift = Callable[[Floats, Floats], ArrayLike]  # from maturities and their zero rates: what is added
 
 
 class Curve(ABC):
@@ -133,3 +135,34 @@ class PiecewiseCurve(Curve):
         forwards = -np.diff(self.logs) / np.diff(self.times)
         last = -self.logs[-1] / self.times[-1] if self.held_flat else forwards[-1]
         return np.append(forwards, last)[np.searchsorted(self.times, times, side="right") - 1]
+
+
+@dataclass(frozen=True)
+class ShiftedCurve(Curve):
+    """Another curve, with `shift` added to its annual zero rates. It is not extrapolated anew."""
+
+    base: Curve
+    shift: Shift
+
+    @property
+    def last_maturity(self) -> float:
+        return self.base.last_maturity
+
+    def _gap(self, times: Floats) -> Floats:
+        """What the shift takes off the log discount factors."""
+        rates = self.base.zero_rate(times)
+        relative = np.asarray(self.shift(times, rates), dtype=float) / (1 + rates)
+        if not (valid := np.isfinite(relative) & (relative > -1)).all():
+            raise InputError(
+                f"the shifted rate at {times[~valid][0]:g} years is not a number above -100%. "
+                "Check the shift."
+            )
+        return times * np.log1p(relative)
+
+    def _log_discount(self, times: Floats) -> Floats:
+        return self.base.log_discount(times) - self._gap(times)
+
+    def _forward_rate(self, times: Floats) -> Floats:
+        step = 1e-6  # Forwards, as at the knots of a piecewise curve.
+        start = np.minimum(times, self.last_maturity - step)
+        return self.base.forward_rate(times) + (self._gap(start + step) - self._gap(start)) / step

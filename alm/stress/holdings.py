@@ -1,0 +1,88 @@
+"""Holdings just after a shock."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from alm.assets.bonds import price
+from alm.assets.holdings import Bond, Cash, Equity, Holding, Property
+from alm.company import Company
+from alm.stress.markets import moves
+from esg.arrays import Floats
+from esg.curves.curve import Curve
+from esg.errors import about
+
+Spreads = float | Mapping[str, float]
+OTHER_RATINGS = "default"
+
+
+class Holdings:
+    """A company's holdings, with bonds priced once on the base curve for any number of shocks."""
+
+    def __init__(self, company: Company, curve: Curve) -> None:
+        self.held, self._curve, self._bonds = company.holdings, curve, {}
+        for row, held in enumerate(self.held):
+            if isinstance(held, Bond):
+                with about(f"bond '{held.name}'"):
+                    self._bonds[row] = price(held, curve, company.valuation_date)
+        bonds = self._bonds.values()
+        self._times = np.concatenate([[], *(bond.times for bond in bonds)])
+        self._flows = np.concatenate([[], *(bond.present_values for bond in bonds)])
+        self._rows = np.repeat(list(self._bonds), [len(bond.times) for bond in bonds]).astype(int)
+        self._values = np.array(
+            [
+                self._bonds[row].value if row in self._bonds else held.market_value
+                for row, held in enumerate(self.held)
+            ],
+            dtype=float,
+        )
+
+    def values(self, curve: Curve, indices: Mapping[str, float], spreads: Spreads) -> Floats:
+        """Market values, accrued interest included, in the order of the holdings."""
+        values = self._values
+        if curve != self._curve or moves(spreads):
+            wider = np.array([_widening(held, spreads) for held in self.held])[self._rows]
+            gaps = curve.log_discount(self._times) - self._curve.log_discount(self._times)
+            factors = np.exp(gaps - wider * self._times)
+            # As a ratio, so that a bond which nothing moves keeps its value to the last bit.
+            after, before = (
+                np.bincount(self._rows, flows, len(values))
+                for flows in (self._flows * factors, self._flows)
+            )
+            values = values * np.divide(after, before, out=np.ones(len(values)), where=before > 0)
+        return values * [_exchange(held, indices) * _price(held, indices) for held in self.held]
+
+    def after(self, curve: Curve, indices: Mapping[str, float], spreads: Spreads) -> list[Holding]:
+        after = list(self.held)
+        values = self.values(curve, indices, spreads)
+        for row in np.flatnonzero(values != self._values).tolist():
+            held, value, before = after[row], float(values[row]), float(self._values[row])
+            if isinstance(held, Bond):
+                after[row] = replace(
+                    held,
+                    nominal=held.nominal * _exchange(held, indices),
+                    market_value=value,
+                    clean=False,
+                    book_value=self._bonds[row].book_value or before,
+                )
+            elif isinstance(held, Cash):
+                after[row] = replace(held, market_value=value)
+            else:
+                book = before if held.book_value is None else held.book_value
+                after[row] = replace(held, market_value=value, book_value=book)
+        return after
+
+
+def _widening(held: Holding, spreads: Spreads) -> float:
+    if not isinstance(spreads, Mapping):
+        return spreads
+    return spreads.get(getattr(held, "rating", None) or "", spreads.get(OTHER_RATINGS, 0.0))
+
+
+def _exchange(held: Holding, indices: Mapping[str, float]) -> float:
+    return 1 + indices.get(getattr(held, "currency", None) or "", 0.0)
+
+
+def _price(held: Holding, indices: Mapping[str, float]) -> float:
+    return 1 + indices.get(held.index, 0.0) if isinstance(held, Equity | Property) else 1.0
