@@ -1,6 +1,10 @@
 """What a company holds. Amounts are totals for the line, not prices per unit.
 
 A `book_value` matters only to profit sharing. Without one, it is the market value.
+
+Every amount is in the company's own currency, at today's exchange rate. `currency` is None for
+that one; otherwise it names the index of the economy that is the price of one foreign unit.
+`rating` is as the agency writes it: `ratings.grade` reads it.
 """
 
 from dataclasses import dataclass
@@ -30,8 +34,12 @@ class Bond:
     frequency: int = 1
     clean: bool = False
     book_value: float | None = None
+    rating: str | None = None
+    issuer: str | None = None
+    currency: str | None = None
 
     def __post_init__(self) -> None:
+        _check_labels(self)
         _check_book_value(self.book_value)
         check_number("nominal", self.nominal, 0, LARGEST_AMOUNT)
         check_rate("coupon", self.coupon, 0)
@@ -56,8 +64,12 @@ class Equity:
     market_value: float
     index: str = "equity"
     book_value: float | None = None
+    rating: str | None = None
+    issuer: str | None = None
+    currency: str | None = None
 
     def __post_init__(self) -> None:
+        _check_labels(self)
         _check_book_value(self.book_value)
         check_number("market_value", self.market_value, 0, LARGEST_AMOUNT)
 
@@ -70,8 +82,12 @@ class Property:
     market_value: float
     index: str = "property"
     book_value: float | None = None
+    rating: str | None = None
+    issuer: str | None = None
+    currency: str | None = None
 
     def __post_init__(self) -> None:
+        _check_labels(self)
         _check_book_value(self.book_value)
         check_number("market_value", self.market_value, 0, LARGEST_AMOUNT)
 
@@ -82,8 +98,12 @@ class Cash:
 
     name: str
     market_value: float
+    rating: str | None = None
+    issuer: str | None = None
+    currency: str | None = None
 
     def __post_init__(self) -> None:
+        _check_labels(self)
         check_number("market_value", self.market_value, -LARGEST_AMOUNT, LARGEST_AMOUNT)
 
 
@@ -93,3 +113,9 @@ Holding = Bond | Equity | Property | Cash
 def _check_book_value(value: float | None) -> None:
     if value is not None:
         check_number("book_value", value, -LARGEST_AMOUNT, LARGEST_AMOUNT)
+
+
+def _check_labels(held: Holding) -> None:
+    for key in ("rating", "issuer", "currency"):
+        if not isinstance(label := getattr(held, key), str | None):
+            raise InputError(f"{key} is {label!r}; give text, or None.")

@@ -59,6 +59,7 @@ def _holdings(document: Document, today: date) -> list[Holding]:
 
 def _holding(row: HoldingRow, today: date, *, clean: bool) -> Holding:
     given: dict[str, Any] = {"name": row.name, "market_value": row.market_value}
+    given |= {"rating": row.rating, "issuer": row.issuer}
     if row.asset_class == "cash":
         return alm.Cash(**given)
     if row.asset_class != "bond":
