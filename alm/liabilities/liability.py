@@ -7,10 +7,13 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from alm.market import Basis, Market
+from alm.shock import Shockable
 from esg.arrays import Floats
 
 if TYPE_CHECKING:
     import xarray as xr
+
+Schedule = tuple[Floats, Floats]  # times, and the amounts then due
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +40,17 @@ class Valuation(ABC):
     best_estimate: float
     parts: Mapping[str, float] = MappingProxyType({})  # of the best estimate, if it has several
 
+    def expected_flows(self) -> Schedule:
+        """Times in years, and amounts in money, whose value on today's curve is the best estimate.
+
+        A positive amount is paid out. All are net of reinsurance.
+        """
+        raise NotImplementedError
+
+    def flows_by_part(self) -> Mapping[str, Schedule]:
+        """The expected flows of each of `parts`."""
+        return {}
+
     def report(self) -> "xr.Dataset | None":
         """Figures to publish about the liability: scalars, or series along one dimension."""
         return None
@@ -46,8 +60,8 @@ class Valuation(ABC):
         """`score` ranks the scenarios by severity, where the liability is tied to others."""
 
 
-class Liability(ABC):
-    """A kind of obligation, as its owner describes it."""
+class Obligation(Shockable, ABC):
+    """What every liability tells, whether or not its value needs a simulation."""
 
     @property
     @abstractmethod
@@ -56,8 +70,12 @@ class Liability(ABC):
 
     @property
     def renewed_term(self) -> int:
-        """For how many years ahead it may owe payments at any date, if it keeps taking on more."""
+        """The longest term of `Market.prices` that it needs at any date, past its last year too."""
         return 0
+
+
+class Liability(Obligation):
+    """A kind of obligation, as its owner describes it."""
 
     @abstractmethod
     def prepare(self, name: str, basis: Basis) -> Valuation:

@@ -1,11 +1,12 @@
 """A liability that says only what it pays, and leaves its value to simulation."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from alm.assets.portfolio import Portfolio
+from alm.liabilities.liability import Obligation
 from alm.market import Basis, Market
 from esg.arrays import Floats
 from esg.errors import InputError, check_whole, suggest
@@ -33,7 +34,7 @@ class Exact(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SimulatedLiability(ABC):
+class SimulatedLiability(Obligation):
     """`valuation` gives the value in a year: by a "proxy" fitted on `fitting_scenarios` states, or
     "nested", from `inner_scenarios` for each outer one."""
 
@@ -55,16 +56,6 @@ class SimulatedLiability(ABC):
             raise InputError(
                 f"inner_scenarios is {self.inner_scenarios}; pairs need an even number."
             )
-
-    @property
-    @abstractmethod
-    def last_year(self) -> int:
-        """The year of the last payment."""
-
-    @property
-    def renewed_term(self) -> int:
-        """The longest term of `Market.prices` that its flows read at any date."""
-        return 0
 
     @abstractmethod
     def simulator(self, basis: Basis, portfolio: Portfolio) -> Callable[[Market], Flows]:
