@@ -7,6 +7,7 @@ import numpy as np
 
 from alm.assets.bonds import price
 from alm.assets.holdings import Bond, Cash, Equity, Holding, Property
+from alm.assets.ratings import grade
 from alm.company import Company
 from alm.stress.markets import moves
 from esg.arrays import Floats
@@ -77,11 +78,13 @@ class Holdings:
 def _widening(held: Holding, spreads: Spreads) -> float:
     if not isinstance(spreads, Mapping):
         return spreads
-    return spreads.get(getattr(held, "rating", None) or "", spreads.get(OTHER_RATINGS, 0.0))
+    if not isinstance(held, Bond):
+        return 0.0
+    return spreads.get(grade(held.rating), spreads.get(OTHER_RATINGS, 0.0))
 
 
 def _exchange(held: Holding, indices: Mapping[str, float]) -> float:
-    return 1 + indices.get(getattr(held, "currency", None) or "", 0.0)
+    return 1 + indices.get(held.currency or "", 0.0)
 
 
 def _price(held: Holding, indices: Mapping[str, float]) -> float:
