@@ -4,6 +4,9 @@ from copy import copy
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
+import numpy as np
+
+from esg.arrays import Floats
 from esg.errors import InputError, check_number
 
 _RANGES = {
@@ -14,6 +17,9 @@ _RANGES = {
     "reinsurer_default": (0, 1),
 }
 _RELATIVE = (-1, 5)
+
+DEATHS = frozenset({"mortality", "mortality_catastrophe"})
+INCEPTION = frozenset({"disability", "disability_first_year"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +81,25 @@ class Shock:
         unmoved = {f.name: f.default for f in fields(self) if f.name in self._sizes.keys() - names}
         return replace(self, **unmoved)  # type: ignore[arg-type]
 
+    def death_rates(self, rates: Floats) -> Floats:
+        """By (year from 1, ...). Where a table ends it still ends, and its gaps stay gaps."""
+        moved = rates * (1 + self.mortality)
+        moved[0] += self.mortality_catastrophe
+        return np.where(rates < 1, np.minimum(moved, 1.0), rates)
+
+    def inception(self, year: int) -> float:
+        """What multiplies the chance of becoming disabled in a year, counted from 1."""
+        first = self.disability_first_year
+        return 1 + (first if year == 1 and first is not None else self.disability)
+
+    def expense_factors(self, times: Floats) -> Floats:
+        return (1 + self.expenses) * (1 + self.expense_inflation) ** times
+
+
+def exposed(**amounts: object) -> frozenset[str]:
+    """The names of the shocks that have something to act on."""
+    return frozenset(name for name, amount in amounts.items() if amount)
+
 
 NO_SHOCK = Shock()
 
@@ -90,7 +115,10 @@ class Shockable:
         return frozenset()
 
     def shocked(self, shock: Shock) -> Self:
-        """The same after a shock, on the same random numbers; itself, if it is not exposed."""
+        """The same after a shock, on the same random numbers; itself, if it is not exposed.
+
+        The shock is no field: `dataclasses.replace` drops it, so edit first and shock last.
+        """
         if not (felt := shock.only(self.exposures)):
             return self
         if self._shock:

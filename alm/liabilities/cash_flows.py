@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alm.ladder import Ladder
-from alm.liabilities.liability import Liability, Runoff, Valuation
+from alm.liabilities.liability import Liability, Runoff, Schedule, Valuation, merged
 from alm.market import Basis, Market
 from esg.arrays import Floats
 from esg.curves.bootstrap import LONGEST
@@ -54,10 +54,15 @@ class KnownFlows(Valuation):
     def __init__(self, basis: Basis, times: Floats, amounts: Floats, indexed: bool) -> None:
         values = amounts * basis.discount(times, indexed=indexed)
         self.best_estimate = math.fsum(values)
+        growth = basis.discount(times, indexed=True) / basis.discount(times) if indexed else 1.0
+        self._flows = times, amounts * growth
         # The nominal twin pays the inflation that today's prices expect, whatever happens.
         self._nominal = self._ladder = Ladder(basis, times, values)
         if indexed:
             self._ladder = Ladder(basis, times, values, indexed=True)
+
+    def expected_flows(self) -> Schedule:
+        return merged(self._flows)
 
     def first_year(self, market: Market) -> dict[str, Floats]:
         costs = {"interest_rate": self._nominal.after_one_year(market)}

@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from alm.liabilities.cash_flows import KnownFlows
-from alm.liabilities.liability import Liability, Runoff, Valuation
+from alm.liabilities.liability import Liability, Runoff, Schedule, Valuation
+from alm.liabilities.speed import retimed, retimed_draws
 from alm.market import Basis, Market
 from alm.reserving.bootstrap import model_of
 from alm.reserving.choices import Choices
 from alm.reserving.selection import Selection
 from alm.reserving.triangle import Triangle
+from alm.shock import Shock
 from esg.arrays import Floats
 from esg.errors import InputError, warn
 
@@ -42,18 +44,22 @@ class Claims(Choices, Liability):
         return Selection(self.triangle, self, indexed=self.indexed)
 
     @property
+    def exposures(self) -> frozenset[str]:
+        return frozenset({"claims", "claims_speed"})
+
+    @property
     def last_year(self) -> int:
-        return self.selection.years
+        return self.selection.years + (self._shock.claims_speed < 0)
 
     @property
     def pattern(self) -> Floats:
         """The shares of an origin year's cost paid in that year, the next, and so on."""
-        return self.selection.yearly_pattern
+        return retimed(np.append(0.0, self.selection.yearly_pattern), self._shock.claims_speed)[1:]
 
     @property
     def ultimates(self) -> Floats:
         """The cost of each whole origin year, the latest last; at its own prices if indexed."""
-        return self.selection.yearly_ultimates
+        return self.selection.yearly_ultimates * (1 + self._shock.claims)
 
     def prepare(self, name: str, basis: Basis) -> "BootstrappedClaims":
         if self.indexed and self.past_inflation is None:
@@ -61,14 +67,18 @@ class Claims(Choices, Liability):
                 "it is indexed, so its triangle is taken to be in money of the valuation "
                 "date. If past inflation is still in it, inflation is counted twice."
             )
-        return BootstrappedClaims(self, name, basis)
+        return BootstrappedClaims(self, name, basis, self._shock)
 
 
 class BootstrappedClaims(Valuation):
-    def __init__(self, claims: Claims, name: str, basis: Basis) -> None:
+    def __init__(self, claims: Claims, name: str, basis: Basis, shock: Shock) -> None:
         self._stream, self._indexed = f"claims/{name}", claims.indexed
         self._model = model_of(claims.selection)
-        times, payments = claims.selection.times, claims.selection.payments
+        self._level, self._speed = 1 + shock.claims, shock.claims_speed
+        payments = retimed(self._level * claims.selection.payments, self._speed)
+        early = 0.5 if claims.timing == "mid-year" else 0.0
+        self._times = times = (np.arange(len(payments)) - early).clip(0)
+        self.planned = times, payments  # in today's money, if indexed
         self._planned = KnownFlows(basis, times, payments, claims.indexed)
         self.best_estimate = self._planned.best_estimate
         self.present_values = payments * basis.discount(times, indexed=claims.indexed)  # by year
@@ -80,10 +90,13 @@ class BootstrappedClaims(Valuation):
             halves = basis.discount(times[1:]) / 2 / np.array([ends[:-1], ends[1:]])
             self._halves = np.pad(halves, ((0, 0), (1, basis.years + 1)))
 
+    def expected_flows(self) -> Schedule:
+        return self._planned.expected_flows()
+
     def _mid_year(self, market: Market, halves: Floats) -> tuple[Floats, Floats]:
         """What 1 paid in a year has cost by its end, and the prices of such payments to come."""
         early, late = halves[..., None]
-        years, terms = np.arange(market.basis.years + 1), self._model.selection.years + 1
+        years, terms = np.arange(market.basis.years + 1), len(self._times)
         due, prices = np.add.outer(years, np.arange(terms)), market.prices[:, :terms]
         shifted = late[due] * prices
         shifted[:, 1:] += early[due[:, 1:]] * prices[:, :-1]
@@ -97,6 +110,10 @@ class BootstrappedClaims(Valuation):
             order = np.empty(len(score), dtype=np.int64)
             order[score.argsort(kind="stable")] = draws.one_year_cost.argsort(kind="stable")
             draws = draws.reordered(order)
+        if self._level != 1:
+            draws = draws.scaled(self._level)
+        if self._speed:
+            draws = retimed_draws(draws, self._speed)
 
         paid, prices = draws.payments[: years + 1], market.prices
         if self._indexed:

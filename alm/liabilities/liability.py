@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from alm.market import Basis, Market
 from alm.shock import Shockable
 from esg.arrays import Floats
@@ -14,6 +16,13 @@ if TYPE_CHECKING:
     import xarray as xr
 
 Schedule = tuple[Floats, Floats]  # times, and the amounts then due
+
+
+def merged(*schedules: Schedule) -> Schedule:
+    """Their sum, with each time once, in order."""
+    times, amounts = (np.concatenate(each) for each in zip(*schedules, strict=True))
+    distinct, which = np.unique(times, return_inverse=True)
+    return distinct, np.bincount(which, amounts).astype(float)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,12 +49,12 @@ class Valuation(ABC):
     best_estimate: float
     parts: Mapping[str, float] = MappingProxyType({})  # of the best estimate, if it has several
 
+    @abstractmethod
     def expected_flows(self) -> Schedule:
         """Times in years, and amounts in money, whose value on today's curve is the best estimate.
 
         A positive amount is paid out. All are net of reinsurance.
         """
-        raise NotImplementedError
 
     def flows_by_part(self) -> Mapping[str, Schedule]:
         """The expected flows of each of `parts`."""

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from alm.liabilities.liability import Liability, Valuation
 from alm.life.contingent import ContingentFlows
 from alm.life.rows import as_columns, negative, no_age, refuse, uncovered
+from alm.life.shocks import ShockGrid
 from alm.life.tables import LifeTable, check_table, under_risk
 from alm.market import Basis
+from alm.shock import DEATHS, NO_SHOCK, Shock
 from esg.arrays import Floats
 from esg.errors import InputError, check_rate, warn
 
@@ -102,6 +104,10 @@ class Annuities(Liability):
         return np.fmin(longest, rows["end_age"] - rows["age"])
 
     @property
+    def exposures(self) -> frozenset[str]:
+        return DEATHS | {"revision"}
+
+    @property
     def last_year(self) -> int:
         return max(int(self._terms.max()), 1)
 
@@ -115,23 +121,45 @@ class Annuities(Liability):
         keys = np.stack([rows["age"], spouse_age, self._terms]).astype(int)
         (ages, spouse_ages, terms), group = np.unique(keys, axis=1, return_inverse=True)
         yearly = rows["amount"] * rows["count"]
-        own = np.bincount(group, yearly)
         married = spouse_ages >= 0
-        reverting = np.bincount(group, yearly * rows["reversion"])[married]
         running = periods[:, None] < terms * frequency
+        instalments = (1 + self.growth) ** times / frequency
         members = _Lives(self.mortality, ages, times, basis.today)
         spouses = _Lives(self._spouse_table, spouse_ages[married], times, basis.today)
 
+        def chances(shock: Shock, case: Floats) -> tuple[Floats, Floats]:
+            """By (time, group): that the annuitant is paid, and that the spouse is."""
+            alive = members.survival(shock, case)
+            widowed = spouses.survival(shock, case) * (1 - alive[:, married]) * running[:, married]
+            return alive * running, widowed
+
+        def unit_values(shock: Shock) -> Floats:
+            """By row: the best estimate of 1 a year."""
+            grid, values = ShockGrid(basis.mortality, years), np.zeros((2, len(ages)))
+            prices = instalments * basis.discount(times, indexed=self.indexed)
+            for weight, case in zip(grid.weights, grid.multipliers.T, strict=True):
+                alive, widowed = chances(shock, case)
+                values[0] += weight * prices @ alive
+                values[1, married] += weight * prices @ widowed
+            return (1 + shock.revision) * (values[0, group] + rows["reversion"] * values[1, group])
+
+        books = {self._shock: yearly * (1 + self._shock.revision)}
+        if self._shock.adverse_only:
+            dearer = unit_values(self._shock) > unit_values(NO_SHOCK)
+            books = {self._shock: books[self._shock] * dearer, NO_SHOCK: yearly * ~dearer}
+
         def expected(multipliers: Floats) -> Floats:
-            cases = []
-            for case in multipliers.T:
-                alive = members.survival(case)
-                widowed = spouses.survival(case) * (1 - alive[:, married]) * running[:, married]
-                cases.append((alive * running) @ own + widowed @ reverting)
-            return np.transpose(cases) * ((1 + self.growth) ** times / frequency)[:, None]
+            cases = np.zeros((multipliers.shape[1], len(times)))
+            for shock, amounts in books.items():
+                own = np.bincount(group, amounts)
+                reverting = np.bincount(group, amounts * rows["reversion"])[married]
+                for total, case in zip(cases, multipliers.T, strict=True):
+                    alive, widowed = chances(shock, case)
+                    total += alive @ own + widowed @ reverting
+            return cases.T * instalments[:, None]
 
         valuation = AnnuityFlows(basis, times, expected, self.indexed)
-        valuation.describe(basis, float(rows["count"].sum()), float(yearly.sum()))
+        valuation.describe(basis, float(rows["count"].sum()), float(np.sum([*books.values()])))
         return valuation
 
 
@@ -142,9 +170,9 @@ class _Lives:
         self._rates = table.death_rates(distinct, int(self._year[-1]) + 1, today)
         self._elapsed = (times - self._year)[:, None]
 
-    def survival(self, multipliers: Floats) -> Floats:
+    def survival(self, shock: Shock, multipliers: Floats) -> Floats:
         """By (time, life)."""
-        staying = 1 - under_risk(self._rates, multipliers[1:, None])
+        staying = 1 - under_risk(shock.death_rates(self._rates), multipliers[1:, None])
         opening = np.cumprod(np.vstack([np.ones_like(staying[0]), staying]), axis=0)
         return (opening[self._year] * staying[self._year] ** self._elapsed)[:, self._which]
 

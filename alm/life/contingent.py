@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from alm.liabilities.cash_flows import KnownFlows
-from alm.liabilities.liability import Runoff, Valuation
+from alm.liabilities.liability import Runoff, Schedule, Valuation
 from alm.life.shocks import ShockGrid
 from alm.market import Basis, Market
 from esg.arrays import Floats
@@ -42,6 +42,9 @@ class ContingentFlows(Valuation):
         np.add.at(self._rungs[0], closing - 1, values * (1 - late))
         np.add.at(self._rungs[1], closing, values * late)
         self._rungs /= basis.discount(np.arange(last + 1.0), indexed=indexed)[:, None]
+
+    def expected_flows(self) -> Schedule:
+        return self._mean.expected_flows()
 
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
         if not market.basis.mortality:

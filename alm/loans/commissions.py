@@ -23,12 +23,13 @@ class Account:
         discount: Floats,
         grid: ShockGrid,
         *,
-        expenses: float,
+        expenses: Floats | float,
         commission: float,
         insurer_fee: float,
         profit_share: float,
     ) -> None:
-        self.outgo = benefits + (expenses + commission - 1) * premiums  # before profit commission
+        costs = np.reshape(expenses, (-1, 1)) + commission  # by month, or one for all
+        self.outgo = benefits + (costs - 1) * premiums  # before profit commission
         results = premiums * (1 - commission - insurer_fee) - benefits
         profits = results.clip(0) @ grid.weights
         worth = discount @ profits

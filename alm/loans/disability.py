@@ -74,19 +74,23 @@ class DisabilityCover:
         own, rates = np.array(sorted(by_age.items())).T
         return rates[(np.searchsorted(own, ages, side="right") - 1).clip(0)] * (ages < self.end_age)
 
-    def course(self, months: int) -> tuple[Floats, Floats, Floats]:
+    def course(self, months: int, faster: float = 0.0) -> tuple[Floats, Floats, Floats]:
         """Of those who enter, by (age at entry from 0, months since): the shares temporarily
-        disabled, permanently disabled, and recovering in that month."""
+        disabled, permanently disabled, and recovering in that month. `faster` is a relative
+        change of the rate at which temporary claims end."""
         permanent, moving = np.zeros((2, len(_AGES), months))
         if isinstance(self.continuance, ClaimTable):
             temporary = self.continuance.remaining(_AGES, months)
             moving[:, 1:] = self._moving(months - 1)
+            if faster:
+                temporary, moving = _ending_faster(temporary, moving, faster)
             lasting = self._tables["permanent"].remaining(_AGES, months)
             for month in np.flatnonzero(moving.any(axis=0)):
                 then = (_AGES + month // 12).clip(max=OLDEST)
                 permanent[:, month:] += moving[:, month, None] * lasting[then, : months - month]
         else:
-            temporary = np.tile(float(self.continuance) ** np.arange(months), (len(_AGES), 1))
+            lasts = max(self.continuance - faster * (1 - self.continuance), 0)
+            temporary = np.tile(float(lasts) ** np.arange(months), (len(_AGES), 1))
         ending = -np.diff(temporary, prepend=1) - moving
         return temporary, permanent, self.recovery * ending
 
@@ -141,3 +145,12 @@ class DisabilityCover:
                 "transition holds probabilities, and continuance numbers of lives. "
                 "Count both tables out of the same entrants."
             )
+
+
+def _ending_faster(temporary: Floats, moving: Floats, change: float) -> tuple[Floats, Floats]:
+    """The monthly chance of becoming permanently disabled stays, and so does a table's end."""
+    before = np.where(temporary[:, :-1] > 0, temporary[:, :-1], 1.0)
+    staying, worsening = temporary[:, 1:] / before, moving[:, 1:] / before
+    staying = np.where(staying > 0, staying - change * (1 - staying - worsening), 0.0).clip(0)
+    left = np.hstack([temporary[:, :1], staying]).cumprod(axis=1)
+    return left, np.hstack([moving[:, :1], left[:, :-1] * worsening])

@@ -11,6 +11,7 @@ from alm.loans.book import OLDEST, LoanBook, beyond_table
 from alm.loans.disability import DisabilityCover
 from alm.loans.valuation import LoanValuation
 from alm.market import Basis
+from alm.shock import DEATHS, INCEPTION, exposed
 from esg.errors import InputError, check_rate, check_whole, warn, warn_if_high
 
 
@@ -70,6 +71,16 @@ class Loans(Liability):
             )
 
     @property
+    def exposures(self) -> frozenset[str]:
+        names = DEATHS | exposed(
+            mass_lapse=True,
+            lapses=self.lapse,
+            expenses=self.expenses,
+            expense_inflation=self.expenses,
+        )
+        return names | INCEPTION | {"recovery"} if self.disability else names
+
+    @property
     def last_year(self) -> int:
         return math.ceil(self.book.columns["months"].max() / 12)
 
@@ -85,4 +96,5 @@ class Loans(Liability):
             cover=self.disability,
             lapse=self.lapse,
             terms={name: getattr(self, name) for name in terms},
+            shock=self._shock,
         )

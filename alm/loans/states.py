@@ -7,6 +7,7 @@ import numpy as np
 
 from alm.loans.book import OLDEST
 from alm.loans.disability import DisabilityCover
+from alm.shock import NO_SHOCK, Shock
 from esg.arrays import Floats, Integers
 
 
@@ -27,18 +28,28 @@ def monthly(yearly: Floats | float) -> Floats:
 
 
 def follow(
-    ages: Integers, months: int, death_rates: Floats, lapse: float, cover: DisabilityCover | None
+    ages: Integers,
+    months: int,
+    death_rates: Floats,
+    lapse: float,
+    cover: DisabilityCover | None,
+    shock: Shock = NO_SHOCK,
 ) -> Iterator[States]:
-    """Month by month: lapses, then disability, then death. Rates are by (year, age, case)."""
+    """Month by month: lapses, then disability, then death. Rates are by (year, age, case).
+
+    The `shock` moves lapses and disability; death rates already bear theirs.
+    """
     shape = death_rates.shape[1:]
     active, lapsed, dead, disabled = np.ones(shape), *np.zeros((3, *shape))
+    active, lapsed = active - shock.mass_lapse, lapsed + shock.mass_lapse
     entries = np.zeros((len(ages), months, shape[1]))
     attained = (ages[:, None] + np.arange(months) // 12).clip(max=OLDEST)
-    dying, lapsing = monthly(death_rates), monthly(lapse)
+    dying, lapsing = monthly(death_rates), monthly(min(lapse * (1 + shock.lapses), 1.0))
     entering, course = np.zeros(attained.shape), np.zeros((OLDEST + 1, months, 4))
     if cover:
-        entering = monthly(cover.entry_rates(attained))
-        temporary, permanent, recovering = cover.course(months)
+        inception = [shock.inception(1 + month // 12) for month in range(months)]
+        entering = monthly((cover.entry_rates(attained) * inception).clip(max=1))
+        temporary, permanent, recovering = cover.course(months, shock.recovery)
         paid = (temporary + permanent) * (np.arange(months) >= cover.waiting_months)
         course = np.stack([temporary, permanent, recovering, paid], axis=-1)
 

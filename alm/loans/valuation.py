@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from alm.ladder import Ladder
-from alm.liabilities.liability import Runoff
+from alm.liabilities.liability import Runoff, Schedule, merged
 from alm.life.contingent import ContingentFlows
 from alm.life.tables import LifeTable, under_risk
 from alm.loans.book import LoanBook
@@ -17,6 +17,7 @@ from alm.loans.disability import DisabilityCover
 from alm.loans.schedule import schedule
 from alm.loans.states import follow
 from alm.market import Basis, Market
+from alm.shock import Shock
 from esg.arrays import Floats
 
 _STATES = ("active", "temporarily_disabled", "permanently_disabled")
@@ -34,14 +35,16 @@ class LoanValuation(ContingentFlows):
         end_age: int,
         cover: DisabilityCover | None,
         lapse: float,
-        terms: Mapping[str, float],
+        terms: Mapping[str, Any],
+        shock: Shock,
     ) -> None:
         due = schedule(book)
         months = due.loans.shape[1]
         times = np.arange(1, months + 1) / 12
         discount, self._cover = basis.discount(times), cover
         self._years = years = math.ceil(months / 12)
-        rates = mortality.death_rates(due.ages, years, basis.today)
+        rates = shock.death_rates(mortality.death_rates(due.ages, years, basis.today))
+        terms = {**terms, "expenses": terms["expenses"] * shock.expense_factors(times)}
 
         # By (age, month): what is paid for each borrower active, dying or claiming.
         attained = due.ages[:, None] + np.arange(months) // 12
@@ -53,7 +56,7 @@ class LoanValuation(ContingentFlows):
         def expected(multipliers: Floats) -> Floats:
             shocked = under_risk(rates[:, :, None], multipliers[1 : years + 1, None])
             sums = np.empty((4 + len(_STATES), months, multipliers.shape[1]))
-            for month, now in enumerate(follow(due.ages, months, shocked, lapse, cover)):
+            for month, now in enumerate(follow(due.ages, months, shocked, lapse, cover, shock)):
                 sums[:, month] = (
                     for_death[:, month] @ now.active,
                     balances[:, month] @ now.deaths,
@@ -77,6 +80,15 @@ class LoanValuation(ContingentFlows):
         self.parts = {name: account.best_estimate for name, account in self._accounts.items()}
         self.best_estimate = math.fsum(self.parts.values())
         self._book = _describe(book)
+
+    def expected_flows(self) -> Schedule:
+        return merged(*self.flows_by_part().values())
+
+    def flows_by_part(self) -> Mapping[str, Schedule]:
+        return {
+            name: (self.times, each.outgo @ self.grid.weights + each.flows["profit_commission"])
+            for name, each in self._accounts.items()
+        }
 
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
         """The profit commission is not linear in lives, so each scenario floors its own."""

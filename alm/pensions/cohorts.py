@@ -58,7 +58,9 @@ class Cohort:
     def payroll(self) -> Floats:
         return self._total(self._salaries)
 
-    def work(self, rates: Floats, ceiling: float, revaluation: float, raises: Floats) -> WorkedYear:
+    def work(
+        self, rates: Floats, ceiling: float, revaluation: float, raises: Floats, inception: float
+    ) -> WorkedYear:
         """All work the whole year. Then comes death, then disability, then retirement."""
         rules, ages = self.rules, self.ages + 1
         pay = np.minimum(self._salaries, ceiling)
@@ -73,8 +75,8 @@ class Cohort:
         earned = rules.accrual_rate * self._total(self._service * base)
 
         dying = rates[self.ages]
-        disabled = (1 - dying) * rules.disability_rate
-        able = (1 - dying) * (1 - rules.disability_rate)
+        disabled = (1 - dying) * inception
+        able = (1 - dying) * (1 - inception)
         retiring = able * (ages >= rules.retirement_age)[:, None]
         worked = WorkedYear(
             ages=ages,

@@ -17,6 +17,7 @@ from alm.pensions.population import Population
 from alm.pensions.report import describe
 from alm.pensions.rules import PensionRules
 from alm.pensions.valuation import SchemeValuation
+from alm.shock import DEATHS, INCEPTION, exposed
 from esg.errors import InputError, check_whole, suggest, warn
 
 PERIMETERS = ("in-payment", "closed-group", "open-group")
@@ -113,6 +114,12 @@ class Pension(Liability):
         return self._lifetime(min(self.entrants.ages))
 
     @property
+    def exposures(self) -> frozenset[str]:
+        active = self.members.codes == ACTIVE
+        names = DEATHS | exposed(revision=not active.all())
+        return names | INCEPTION if self.rules.disability_rate and active.any() else names
+
+    @property
     def last_year(self) -> int:
         ages, alone = self.members.rows["age"], self.members.codes == SURVIVOR
         lifetimes = [
@@ -138,6 +145,7 @@ class Pension(Liability):
             today=basis.today,
             multipliers=grid.multipliers,
             prices=np.append(prices, prices[-1]),
+            shock=self._shock,
         )
         closed = project(by="award", last_vintage=1)
         rolling = self.perimeter == "open-group"

@@ -12,6 +12,7 @@ from alm.life.tables import OLDEST, LifeTable, under_risk
 from alm.pensions.cohorts import Cohort
 from alm.pensions.members import ACTIVE, DISABLED, RETIRED, STATES, SURVIVOR, Entrants, Members
 from alm.pensions.rules import PensionRules
+from alm.shock import NO_SHOCK, Shock
 from esg.arrays import Floats
 from esg.errors import InputError
 
@@ -41,10 +42,11 @@ class Population:
         recruiting_years: int = 0,
         by: Literal["entry", "award"] = "entry",
         last_vintage: int = 0,
+        shock: Shock = NO_SHOCK,
     ) -> None:
         years, cases = len(multipliers) - 1, multipliers.shape[1]
         self._rules, self._tables, self._prices = rules, tables, prices
-        self._by, self._last_vintage = by, last_vintage
+        self._by, self._last_vintage, self._shock = by, last_vintage, shock
         self.figures: dict[str, Floats] = defaultdict(lambda: np.zeros((years + 1, cases)))
         self.flows = np.zeros((last_vintage + 1, years + 1, cases))
         self._counts = np.zeros((3, _AGES, cases))  # of pensioners, by state
@@ -57,6 +59,7 @@ class Population:
         for table in dict.fromkeys(tables):
             table.warn_of_younger(youngest, today)
         tabled = np.stack([table.rates_by_age(years, today) for table in tables], axis=1)
+        tabled = shock.death_rates(tabled)
         for year in range(1, years + 1):
             self._check_rates(tabled[year - 1], year)
             rates = under_risk(tabled[year - 1, :, :, None], multipliers[year])
@@ -75,7 +78,7 @@ class Population:
         counts = rows["count"][~active]
         for array, weights in (
             (self._counts, counts),
-            (self._pensions[0], counts * rows["pension"][~active]),
+            (self._pensions[0], counts * rows["pension"][~active] * (1 + self._shock.revision)),
         ):
             array += np.bincount(cells, weights, 3 * _AGES).reshape(3, _AGES, 1)
         service = rows["service"][active, None]
@@ -138,8 +141,9 @@ class Population:
         ceiling *= self._prices[year] / self._prices[1]
         revaluation = (1 + (rules.career_revaluation or 0)) * self._inflation(year)
         raises = (1 + rules.raises) * self._inflation(year + 1)
+        inception = min(rules.disability_rate * self._shock.inception(year), 1.0)
         for cohort in self._cohorts:
-            worked = cohort.work(rates, ceiling, revaluation, raises)
+            worked = cohort.work(rates, ceiling, revaluation, raises, inception)
             by_entry = self._by == "entry"
             vintage = min(cohort.joined if by_entry else year, self._last_vintage)
             contributions = worked.contributions.sum(axis=0)

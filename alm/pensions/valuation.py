@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from alm.liabilities.cash_flows import KnownFlows
-from alm.liabilities.liability import Runoff, Valuation
+from alm.liabilities.liability import Runoff, Schedule, Valuation
 from alm.life.shocks import ShockGrid
 from alm.market import Basis, Market
 from esg.arrays import Floats
@@ -37,7 +37,8 @@ class SchemeValuation(Valuation):
             so_far[min(year, len(flows) - 1), year + 1 :][: min(term, basis.terms[year])].copy()
             for year in range(basis.years + 1)
         ]
-        self.best_estimate = self._mean(basis, self._carried[0]).best_estimate
+        self._today = self._mean(basis, self._carried[0])
+        self.best_estimate = self._today.best_estimate
         ahead = np.vstack([self._paid[1], self._carried[1]])
         self._first_year = self._mean(basis, ahead[: basis.terms[0]])
         # What enters the perimeter in the first year is a known cost, and no market risk.
@@ -49,6 +50,9 @@ class SchemeValuation(Valuation):
     def _mean(self, basis: Basis, flows: Floats) -> KnownFlows:
         times = np.arange(1.0, len(flows) + 1)
         return KnownFlows(basis, times, flows @ self._grid.weights, self._indexed)
+
+    def expected_flows(self) -> Schedule:
+        return self._today.expected_flows()
 
     def report(self) -> "xr.Dataset":
         return self._report

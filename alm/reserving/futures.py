@@ -26,6 +26,14 @@ class Draws:
         """The first year's payments, and the reserve re-estimated at its end."""
         return self.payments[1] + self.expected[1].sum(axis=0)
 
+    def scaled(self, factor: float) -> "Draws":
+        return Draws(
+            reserves=factor * self.reserves,
+            payments=factor * self.payments,
+            expected=factor * self.expected,
+            redraws=self.redraws,
+        )
+
     def reordered(self, order: Integers) -> "Draws":
         return Draws(**{name: values.take(order, axis=-1) for name, values in vars(self).items()})
 

@@ -1,6 +1,6 @@
 """Savings contracts, as their insurer describes them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import ClassVar
@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from alm.assets.holdings import LARGEST_AMOUNT
 from alm.assets.portfolio import Portfolio
 from alm.life.tables import OLDEST, LifeTable
-from alm.market import Basis
+from alm.market import Basis, Market
 from alm.savings.fund import NO_RULES, Fund
 from alm.savings.policies import Policies, merge
 from alm.savings.stepping import Terms
-from alm.simulated.liability import SimulatedLiability
+from alm.savings.surrender import MassSurrender
+from alm.shock import DEATHS, exposed
+from alm.simulated.liability import Flows, SimulatedLiability
 from esg.arrays import Floats, Integers
 from esg.errors import InputError, about, check_number, check_rate, check_whole, warn, warn_if_high
 
@@ -94,6 +96,17 @@ class Savings(SimulatedLiability):
             warn("ages are given but no mortality, so nobody dies. Name a life table.")
 
     @property
+    def exposures(self) -> frozenset[str]:
+        expenses = self.expense_rate or self.contract_expense
+        names = exposed(
+            mass_lapse=True,
+            lapses=np.any(self.lapses) or np.size(self.dynamic_lapses),
+            expenses=expenses,
+            expense_inflation=expenses,
+        )
+        return names | DEATHS if self.mortality else names
+
+    @property
     def last_year(self) -> int:
         return int(self._whole_terms.max())
 
@@ -101,16 +114,21 @@ class Savings(SimulatedLiability):
     def renewed_term(self) -> int:
         return self.reference_term
 
-    def simulator(self, basis: Basis, portfolio: Portfolio) -> Fund:
-        growth = (1 + self.expense_inflation) ** np.arange(-1.0, self.last_year)
+    def simulator(self, basis: Basis, portfolio: Portfolio) -> Callable[[Market], Flows]:
+        shock, elapsed = self._shock, np.arange(-1.0, self.last_year)
+        growth = (1 + self.expense_inflation + shock.expense_inflation) ** elapsed
         terms = Terms(
             reference_term=int(self.reference_term),
             expense_rate=float(self.expense_rate),
-            contract_expenses=self.contract_expense * growth,
+            expense_factors=shock.expense_factors(elapsed),
+            contract_expenses=self.contract_expense * (1 + shock.expenses) * growth,
             managed=portfolio.strategy is not None,
             rules=portfolio.strategy.rules() if portfolio.strategy else NO_RULES,
         )
-        return Fund(portfolio, self._policies(basis), terms, self._vintages)
+        fund = Fund(portfolio, self._policies(basis), terms, self._vintages)
+        if not shock.mass_lapse:
+            return fund
+        return MassSurrender(fund, shock.mass_lapse * float(self._column("accounts").sum()))
 
     def _policies(self, basis: Basis) -> Policies:
         ages, columns = np.unique(self._column("ages").astype(np.int64), return_inverse=True)
@@ -118,16 +136,18 @@ class Savings(SimulatedLiability):
         if self.mortality is not None:
             self._check_ages(self.mortality, basis.today)
             deaths = self.mortality.death_rates(ages, self.last_year, basis.today)
+        # The provision needs an owner, however few stay.
+        staying, lapsing = max(1 - self._shock.mass_lapse, 1e-12), 1 + self._shock.lapses
         return merge(
             products=np.column_stack([self._column(name) for name in RATE_LIMITS]),
             seniorities=self._column("seniorities").astype(np.int64),
             ages=columns,
             terms=self._whole_terms,
-            accounts=self._column("accounts"),
-            counts=self._column("counts"),
-            lapses=np.array(self.lapses, dtype=float, ndmin=1),
-            dynamic_lapses=np.array(self.dynamic_lapses, dtype=float).reshape(-1, 2),
-            deaths=deaths,
+            accounts=staying * self._column("accounts"),
+            counts=staying * self._column("counts"),
+            lapses=lapsing * np.array(self.lapses, dtype=float, ndmin=1),
+            dynamic_lapses=np.array(self.dynamic_lapses, dtype=float).reshape(-1, 2) * [1, lapsing],
+            deaths=self._shock.death_rates(deaths),
             uncertain_deaths=bool(basis.mortality) and self.mortality is not None,
         )
 

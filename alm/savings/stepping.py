@@ -34,6 +34,7 @@ class Terms(NamedTuple):
 
     reference_term: int
     expense_rate: float
+    expense_factors: Floats  # (year): what multiplies that rate
     contract_expenses: Floats  # (year)
     managed: bool  # whether the fund follows `rules`
     rules: Rules
@@ -169,7 +170,7 @@ def _add_expenses(
     guaranteed: Floats,
 ) -> None:
     """On the accounts and the contracts at the start of the year."""
-    each, rate = terms.contract_expenses[year], terms.expense_rate
+    each, rate = terms.contract_expenses[year], terms.expense_rate * terms.expense_factors[year]
     for lane in range(len(paid)):
         paid[lane] = each * people.contracts[lane] + rate * accounts.total[lane]
     for lane in range(len(paid)):

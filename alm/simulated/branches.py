@@ -71,6 +71,12 @@ class Branches:
         """By antithetic pair: the best estimate, and the value of each reported flow."""
         return {name: _pairs(values) for name, values in _from_today(*self._today, first).items()}
 
+    def values_by_year(self, first: int) -> Floats:
+        """The block's mean deflated payment of each year, from 0."""
+        basis, simulator = self._today
+        market = next(basis.markets(first, BLOCK))
+        return np.mean(simulator(market).hedged * market.paths["deflator"], axis=1)
+
     def central_value(self) -> float:
         """On the one path that is left when nothing is volatile."""
         economy = self._economy

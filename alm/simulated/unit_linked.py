@@ -13,6 +13,7 @@ import esg
 from alm.assets.portfolio import Portfolio
 from alm.life.tables import LifeTable, under_risk
 from alm.market import BLOCK, Basis, Market
+from alm.shock import DEATHS, Shock
 from alm.simulated.liability import Exact, Flows, SimulatedLiability
 from esg import pricing
 from esg.arrays import Floats
@@ -68,18 +69,22 @@ class UnitLinked(SimulatedLiability):
             ) from None
 
     @property
+    def exposures(self) -> frozenset[str]:
+        return DEATHS | {"mass_lapse"} if self.mortality else frozenset({"mass_lapse"})
+
+    @property
     def last_year(self) -> int:
         return int(self.columns["term"].max(initial=1))
 
     def simulator(self, basis: Basis, portfolio: Portfolio) -> Callable[[Market], Flows]:
-        return Contracts(self, basis).flows
+        return Contracts(self, basis, self._shock).flows
 
     def exact(self, basis: Basis) -> Exact:
         economy = basis.economy
         assert isinstance(economy, esg.Economy)
         if isinstance(economy.rates, esg.CIR):
             raise InputError('there is no closed form under CIR rates. Choose valuation = "proxy".')
-        contracts = Contracts(self, basis)
+        contracts = Contracts(self, basis, self._shock)
         return Exact(contracts.value_today(economy, basis), partial(contracts.values, economy))
 
 
@@ -110,17 +115,18 @@ def faults(
 class Contracts:
     """The contracts, merged where they differ only in size."""
 
-    def __init__(self, given: UnitLinked, basis: Basis) -> None:
+    def __init__(self, given: UnitLinked, basis: Basis, shock: Shock) -> None:
         yields, columns = basis.economy.income_yields, given.columns
         if given.index not in yields:
             raise InputError(f"index is '{given.index}'. {suggest(given.index, yields)}")
         self._index, self._income, self._years = given.index, yields[given.index], given.last_year
         count, fund, guarantee, term, age, charge = columns.values()
-        term = term.astype(int)
+        count, term = count * (1 - shock.mass_lapse), term.astype(int)
         ages, group = np.unique(age * (given.mortality is not None), return_inverse=True)
         self._rates = np.zeros((self._years, len(ages)))
         if given.mortality is not None:
             self._rates = given.mortality.death_rates(ages.astype(int), self._years, basis.today)
+            self._rates = shock.death_rates(self._rates)
 
         # By (year, age): charges per unit of total return, had everyone survived.
         self._charges = np.zeros((self._years + 1, len(ages)))

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import esg
 from alm.assets.portfolio import Portfolio
-from alm.liabilities.liability import Runoff, Valuation
+from alm.liabilities.liability import Runoff, Schedule, Valuation
 from alm.market import BLOCK, Basis, Market
 from alm.risk import measures
 from alm.risk.capital import SCR_LEVEL, estimates
@@ -47,6 +48,7 @@ class SimulatedValue(Valuation):
         self._simulator = liability.simulator(basis, portfolio)
         self._factors = RiskFactors(basis.economy, basis, portfolio)
         self._exact = liability.exact(basis) if liability.valuation == "closed-form" else None
+        self._curve = basis.curve
         self._figures: dict[str, Estimate] = {}
         self.pending = self._exact is None  # Its best estimate awaits `fit`.
         self.best_estimate = 0.0 if self._exact is None else self._exact.today
@@ -67,6 +69,22 @@ class SimulatedValue(Valuation):
         central = self._branches.central_value()
         self._figures["time_value"] = Estimate(value - central, low - central, high - central)
         self.best_estimate, self.pending = value, False
+
+    def expected_flows(self) -> Schedule:
+        """Each year's mean deflated payment, over that year's discount factor."""
+        assert not self.pending, "fit comes first"
+        times, values = np.arange(1.0, self.liability.last_year + 1), self._values_by_year
+        # A closed form has none of their sampling error, which the years share by size.
+        error, size = values.sum() - self.best_estimate, abs(values)
+        if size.any():
+            values = values - error * size / size.sum()
+        return times, values / self._curve.discount(times)
+
+    @cached_property
+    def _values_by_year(self) -> Floats:
+        firsts = range(0, 2 * self.liability.fitting_scenarios, BLOCK)
+        means: Floats = np.mean([self._branches.values_by_year(first) for first in firsts], axis=0)
+        return means[1 : self.liability.last_year + 1]
 
     def _fitting_sample(self, first: int) -> tuple[Floats, Floats, Floats]:
         """States with two antithetic inner scenarios each."""

@@ -2,15 +2,19 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from alm.liabilities.cash_flows import KnownFlows
 from alm.liabilities.claims import Claims
-from alm.liabilities.liability import Runoff, Valuation
+from alm.liabilities.liability import Runoff, Schedule, Valuation, merged
 from alm.market import BLOCK, Basis, Market
 from alm.premiums import Premiums
+from alm.premiums.provision import PremiumProvision
+from alm.shock import Shock
 from alm.underwriting.cohorts import run_off_cohorts
 from alm.underwriting.large_losses import MOST_CLAIMS
 from alm.underwriting.new_business import NewBusiness
@@ -19,6 +23,14 @@ from esg.arrays import Floats
 from esg.errors import InputError
 
 UNINSURED = Reinsurance(default_probability=0)
+
+
+def _unexpired(provision: PremiumProvision, shock: Shock) -> tuple[Floats, Floats]:
+    """By year from 0: its claims, and its other flows. Those who leave get their premium back."""
+    staying, years = 1 - shock.mass_lapse, np.arange(float(len(provision.claims)))
+    others = staying * provision.expenses * shock.expense_factors(years)
+    others[0] += shock.mass_lapse * provision.unearned - staying * provision.net_premiums
+    return staying * (1 + shock.claims) * provision.claims, others
 
 
 class GoingConcern(Valuation):
@@ -30,7 +42,11 @@ class GoingConcern(Valuation):
         premiums: Premiums | None,
         business: NewBusiness | None,
         treaty: Reinsurance | None,
+        shock: Shock,
     ) -> None:
+        if treaty:
+            treaty = replace(treaty, past_share=treaty.past_share * (1 - shock.reinsurer_default))
+        self._level = 1 + shock.claims
         self._name, self._indexed, self._pattern = name, claims.indexed, claims.pattern
         self._business, self._treaty = business, treaty or UNINSURED
         self._reinsured = treaty is not None
@@ -39,15 +55,15 @@ class GoingConcern(Valuation):
 
         cover, others, renewed, self._loading = np.zeros(1), np.zeros(1), 0.0, 1.0
         if premiums:
-            provision = premiums.provision(self._pattern, claims.ultimates)
-            cover, others = provision.claims, provision.expenses.copy()
-            others[0] -= provision.net_premiums
-            renewed, self._loading = provision.future_premiums, 1 + provision.expense_rate
+            provision = premiums.provision(self._pattern, claims.selection.yearly_ultimates)
+            cover, others = _unexpired(provision, shock)
+            renewed = provision.future_premiums
+            self._loading = 1 + provision.expense_rate * (1 + shock.expenses)
         times = np.arange(float(len(cover)))
         self._cover_cost = float(cover.sum())
         self._cover = KnownFlows(basis, times, cover, claims.indexed)
         self._others = KnownFlows(basis, times, others, claims.indexed)
-        ceded = self._treaty.past_share * np.minimum(others[:1], 0)  # the renewals' premium
+        ceded = self._treaty.past_share * others[:1]  # the renewals' premium, less refunds
         self._ceded_premium = KnownFlows(basis, times[:1], ceded, claims.indexed)
 
         # What reinsurers owe today, as a share of the gross value, once defaults are allowed for.
@@ -62,22 +78,53 @@ class GoingConcern(Valuation):
             + self._cover_ceded * self._cover.best_estimate
             + self._ceded_premium.best_estimate
         )
+        # Dearer expenses add to the loading a known amount, on the flows that are expected.
+        self._dearer: KnownFlows | None = None
+        if shock.expense_inflation:
+            due, loaded = merged(self._past.planned, (times, cover + others))
+            extra = (self._loading - 1) * loaded * ((1 + shock.expense_inflation) ** due - 1)
+            self._dearer = KnownFlows(basis, due, extra, claims.indexed)
+        dearer = self._dearer.best_estimate if self._dearer else 0.0
         self.parts = {
             "claims": past,
             "premiums": unexpired,
-            "expenses": (self._loading - 1) * (past + unexpired),
+            "expenses": (self._loading - 1) * (past + unexpired) + dearer,
             "reinsurance": -self.recoverable,
         }
         self.best_estimate = math.fsum(self.parts.values())
 
-        self._written = np.zeros(basis.years + 1)
+        self._written, self._kept = np.zeros(basis.years + 1), np.zeros((basis.years + 1, 1))
         if business:
+            expenses = business.expenses * shock.expense_factors(np.arange(basis.years + 1.0))
+            self._kept = 1 - business.commission - expenses[:, None]
             self._written = business.premiums(basis.years, renewed)
             large = business.large_losses.frequency if business.large_losses else 0
             if large * self._written.max() > 10 * MOST_CLAIMS * business.premium:
                 raise InputError(
                     "growth leads to too many large losses a year. Lower it, or give years."
                 )
+
+    def expected_flows(self) -> Schedule:
+        return merged(*self.flows_by_part().values())
+
+    def flows_by_part(self) -> Mapping[str, Schedule]:
+        past, cover = self._past.expected_flows(), self._cover.expected_flows()
+        unexpired = merged(cover, self._others.expected_flows())
+        due, loaded = merged(past, unexpired)
+        expenses = [(due, (self._loading - 1) * loaded)]
+        if self._dearer:
+            expenses.append(self._dearer.expected_flows())
+        ceded = [
+            (times, self._treaty.past_share * self._treaty.collectable(len(times)) * amounts)
+            for times, amounts in (past, cover)
+        ]
+        settled, received = merged(*ceded, self._ceded_premium.expected_flows())
+        return {
+            "claims": past,
+            "premiums": unexpired,
+            "expenses": merged(*expenses),
+            "reinsurance": (settled, -received),
+        }
 
     def _ceded_share(self, values: Floats) -> float:
         collectable = values @ self._treaty.collectable(len(values))
@@ -91,11 +138,10 @@ class GoingConcern(Valuation):
         prices = market.indexed_prices if self._indexed else market.prices
         cover, fresh, fresh_ceded = self._accident_years(market, score)
         written = self._written[:, None] * prices[:, 0]
-        kept = 1 - self._business.commission - self._business.expenses if self._business else 0.0
 
         paid, value = self._cohorts(loading * cover + fresh, prices)
         value[0] = loading * self._cover.best_estimate
-        paid += loading * (past.paid + others.paid) - kept * written
+        paid += loading * (past.paid + others.paid) - self._kept * written
         value += loading * (past.value + others.value)
 
         costs: dict[str, Any] = defaultdict(float)
@@ -107,6 +153,12 @@ class GoingConcern(Valuation):
         ):
             for risk, cost in part.items():
                 costs[risk] += share * cost
+
+        if self._dearer:
+            dearer = self._dearer.run_off(market, None)
+            paid, value = paid + dearer.paid, value + dearer.value
+            for risk, cost in dearer.first_year.items():
+                costs[risk] += cost
 
         ceded = None
         if self._reinsured:
@@ -148,11 +200,13 @@ class GoingConcern(Valuation):
             normals = market.basis.dependence.normals(streams, self._name, "loss-ratio", years)
             severity = business.severity(normals, score)
             cover[1] *= severity[0]
-            fresh[1:] = business.loss_ratio * self._written[1:, None] * severity
+            fresh[1:] = self._level * business.loss_ratio * self._written[1:, None] * severity
             if large := business.large_losses:
                 for year, exposure in enumerate(self._written[1:] / business.premium, start=1):
                     name = f"claims/{self._name}/large/{year}"
-                    whole, excess[year] = large.draw(streams, name, exposure, self._treaty.layer)
+                    whole, excess[year] = large.draw(
+                        streams, name, exposure, self._treaty.layer, self._level
+                    )
                     fresh[year] += whole
         return cover, fresh, excess + self._treaty.quota_share * (fresh - excess)
 

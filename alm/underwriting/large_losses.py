@@ -51,13 +51,22 @@ class LargeLosses:
         return certain + self.threshold * area
 
     def draw(
-        self, streams: Streams, name: str, exposure: float, layer: tuple[float, float]
+        self,
+        streams: Streams,
+        name: str,
+        exposure: float,
+        layer: tuple[float, float],
+        level: float = 1.0,
     ) -> tuple[Floats, Floats]:
-        """A year's claims by scenario, and their part in the layer, given its bottom and top."""
+        """A year's claims by scenario, and their part in the layer, given its bottom and top.
+
+        `level` multiplies every claim.
+        """
         counts, whole, covered = np.zeros((3, streams.count))
         if mean := self.frequency * exposure:
             draw_counts(poisson_tails(mean), streams.open(f"{name}/count"), counts)
-            law = (float(self.threshold), float(self.shape), float(self.maximum or math.inf))
+            largest = level * self.maximum if self.maximum else math.inf
+            law = (float(level * self.threshold), float(self.shape), float(largest))
             _add_claims(counts, law, layer, streams.open(f"{name}/size"), whole, covered)
         return whole, covered
 

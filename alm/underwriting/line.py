@@ -1,11 +1,13 @@
 """A line of business in full: past claims, unexpired cover, new business and reinsurance."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from alm.liabilities.claims import Claims
 from alm.liabilities.liability import Liability, Valuation
 from alm.market import Basis
 from alm.premiums import Premiums
+from alm.shock import Shock, exposed
 from alm.underwriting.going_concern import UNINSURED, GoingConcern
 from alm.underwriting.new_business import NewBusiness
 from alm.underwriting.reinsurance import Reinsurance
@@ -52,6 +54,25 @@ class Line(Liability):
         return self.claims.indexed
 
     @property
+    def exposures(self) -> frozenset[str]:
+        premiums, business = self.premiums, self.new_business
+        expenses = (premiums and (premiums.expense_ratio or premiums.expense_rate)) or (
+            business and business.expenses
+        )
+        return self.claims.exposures | exposed(
+            expenses=expenses,
+            expense_inflation=expenses,
+            mass_lapse=premiums and (premiums.unearned or premiums.renewals),
+            reinsurer_default=self.reinsurance and self.reinsurance.past_share,
+        )
+
+    def shocked(self, shock: Shock) -> Self:
+        twin = super().shocked(shock)
+        if twin is not self:
+            object.__setattr__(twin, "claims", self.claims.shocked(shock))
+        return twin
+
+    @property
     def last_year(self) -> int:
         return max(self.claims.last_year, len(self.claims.pattern) if self.premiums else 0)
 
@@ -61,5 +82,11 @@ class Line(Liability):
 
     def prepare(self, name: str, basis: Basis) -> Valuation:
         return GoingConcern(
-            name, basis, self.claims, self.premiums, self.new_business, self.reinsurance
+            name,
+            basis,
+            self.claims,
+            self.premiums,
+            self.new_business,
+            self.reinsurance,
+            self._shock,
         )
