@@ -27,17 +27,20 @@ class Digest:
         return {key[1]: values for key, values in self.arrays.items() if key[0] == name}
 
 
-def digest(projector: Projector, first: int, count: int) -> Digest:
+def digest(projector: Projector, first: int, count: int, *, losses_only: bool = False) -> Digest:
     """Project `count` scenarios from `first`, a multiple of BLOCK, and reduce them."""
     pieces = defaultdict(list)
     for outcome in projector.outcomes(first, count):
         width = min(first + count - outcome.first, BLOCK)
-        for key, values in _reduce(projector, outcome, width).items():
+        kept = _losses(outcome, width)
+        if not losses_only:
+            kept |= _by_year(projector, outcome, width)
+        for key, values in kept.items():
             pieces[key].append(values)
     return Digest(first, {key: np.concatenate(parts, axis=-1) for key, parts in pieces.items()})
 
 
-def _reduce(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[str, str], Floats]:
+def _losses(outcome: Outcome, width: int) -> dict[tuple[str, str], Floats]:
     paths = {name: values[:, :width] for name, values in outcome.paths.items()}
     needed = assets_needed(paths["assets"], paths["best_estimate"], paths["outgo"])
     kept = {
@@ -48,7 +51,11 @@ def _reduce(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[st
     if outcome.gross_loss is not None:
         kept["scenario", "gross_loss"] = outcome.gross_loss[:width]
     kept |= {("risk", risk): loss[:width] for risk, loss in outcome.loss_by_risk.items()}
+    return kept
 
+
+def _by_year(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[str, str], Floats]:
+    paths, kept = {name: values[:, :width] for name, values in outcome.paths.items()}, {}
     for name, values in paths.items():
         # Measured from one scenario, so that a certain figure has no error at all.
         gaps = values - values[:, :1]

@@ -1,14 +1,101 @@
+"""Stress tests, as plain data and as tables."""
+
+import json
 from collections.abc import Iterator
 
 import xarray as xr
 
-from scenarios.report.figures import Summary
-from scenarios.report.sheets import Sheet
+from scenarios.report.figures import Summary, by_label, figures_of
+from scenarios.report.sheets import Cell, Figure, Name, Sheet
+
+OPTIONAL = ("solvency_ratio", "solvency_ratio_change", "scr_liability_form")
+ILLUSTRATIVE = "The sizes of the standard sensitivities are illustrative, and are no regulator's."
+
+
+def numbered(tree: xr.DataTree, group: str) -> list[xr.Dataset]:
+    """The datasets under a group, in the order in which they were asked for."""
+    nodes = tree[group].children if group in tree.children else {}
+    return [nodes[key].to_dataset(inherit=False) for key in sorted(nodes, key=int)]
 
 
 def summarise(tree: xr.DataTree) -> Summary:
-    return {}
+    stresses = {}
+    for own in numbered(tree, "stresses"):
+        figures = figures_of(own.drop_dims(["stressed_risk", "asset_class", "liability"]))
+        for name in OPTIONAL:
+            figures |= {key: figures.get(key) for key in (name, f"{name}_interval")}
+        for key in ("assets_by_class", "best_estimate_by_liability"):
+            figures[key] = own[key].to_series().to_dict()
+        stresses[own.attrs["name"]] = figures | {
+            "risks": by_label(own[["standalone", "contribution"]], "stressed_risk"),
+            "shocks": json.loads(own.attrs["shocks"]),
+            "illustrative": bool(own.attrs["illustrative"]),
+        }
+    return {"stresses": stresses} if stresses else {}
 
 
 def tables(summary: Summary) -> Iterator[Sheet]:
-    yield from ()
+    if not (stresses := summary.get("stresses")):
+        return
+    notes = [ILLUSTRATIVE] if any(each["illustrative"] for each in stresses.values()) else []
+    yield Sheet(
+        "After a stress",
+        ["Own funds", "SCR", "Solvency ratio"],
+        [["Base", *_levels(summary)], *([Name(k), *_levels(own)] for k, own in stresses.items())],
+    )
+    yield Sheet(
+        "Change from base",
+        ["Own funds", "SCR", "Solvency ratio"],
+        [[Name(name), *_changes(own)] for name, own in stresses.items()],
+        notes=["The errors are those of the differences, on the same scenarios.", *notes],
+    )
+    yield Sheet(
+        "Stress",
+        ["Shock", "Size"],
+        [
+            [Name(name), Name(key), Figure(size, "percent", 2)]
+            for name, own in stresses.items()
+            for key, size in own["shocks"].items()
+        ],
+        notes=notes,
+    )
+    for name, own in stresses.items():
+        yield from _details(name, own, summary)
+
+
+def _levels(own: Summary) -> list[Cell]:
+    ratio = Figure.at(own, "solvency_ratio", "percent", 0)
+    return [Figure(own["own_funds"]), Figure.at(own, "scr"), ratio]
+
+
+def _changes(own: Summary) -> list[Cell]:
+    low, high = own["own_funds_change_interval"]
+    return [
+        Figure(own["own_funds_change"], interval=None if low == high else (low, high)),
+        Figure.at(own, "scr_change"),
+        Figure.at(own, "solvency_ratio_change", "percent"),
+    ]
+
+
+def _details(name: str, own: Summary, base: Summary) -> Iterator[Sheet]:
+    def row(label: str, before: float, after: float) -> list[Cell]:
+        return [label, Figure(before), Figure(after), Figure(after - before)]
+
+    classes, owed = "assets_by_class", "best_estimate_by_liability"
+    rows = [
+        row("Assets", base["assets"], own["assets"]),
+        *(row(f"  {k.capitalize()}", base[classes][k], value) for k, value in own[classes].items()),
+        row("Best estimate", base["best_estimate"], own["best_estimate"]),
+        *(row(Name(f"  {key}"), base[owed][key], value) for key, value in own[owed].items()),
+        row("Own funds", base["own_funds"], own["own_funds"]),
+    ]
+    yield Sheet("Stressed balance sheet", ["Base", "Stressed", "Change"], rows, name, detail=True)
+    rows = [
+        [
+            k.replace("_", " ").capitalize(),
+            Figure.at(at, "standalone"),
+            Figure.at(at, "contribution"),
+        ]
+        for k, at in own["risks"].items()
+    ]
+    yield Sheet("Stressed capital", ["Stand-alone", "Contribution"], rows, name, detail=True)

@@ -51,13 +51,26 @@ class Document:
         path = (*keys, key)
         lines = (self._lines.get(path[:length]) for length in range(len(path), 0, -1))
         line = next(filter(None, lines), None)
-        table = [f"[{'.'.join(keys)}]"] if isinstance(self.get(keys), dict) and keys else []
+        table = [self._heading(keys)] if isinstance(self.get(keys), dict) and keys else []
         return ", ".join([self.path.name, *([f"line {line}"] if line else []), *table])
+
+    def _heading(self, keys: Keys) -> str:
+        if len(keys) < 2 or not isinstance(self.get(keys[:1]), list):
+            return f"[{'.'.join(keys)}]"
+        name = self.get((*keys[:2], "name"))
+        label = f"'{name}'" if name and isinstance(name, str) else f"number {int(keys[1]) + 1}"
+        return f"[[{keys[0]}]] {label}"
+
+    def entries(self, key: str) -> list[Keys]:
+        """The keys of each table headed [[key]]."""
+        return [(key, str(position)) for position in range(len(self.get((key,)) or ()))]
 
     def get(self, keys: Keys) -> Any:
         """The value as written, or None."""
         value: Any = self._tables
         for key in keys:
+            if isinstance(value, list):
+                value = {str(position): each for position, each in enumerate(value)}
             value = value.get(key) if isinstance(value, dict) else None
         return value
 
@@ -84,9 +97,9 @@ class Document:
         return section
 
     def record(self, keys: Keys, values: Table) -> None:
-        table = self.resolved
+        table: Any = self.resolved
         for key in keys:
-            table = table.setdefault(key, {})
+            table = table[int(key)] if isinstance(table, list) else table.setdefault(key, {})
         table.update({key: value for key, value in values.items() if value != {}})
 
     def choose(self, keys: Keys, key: str, choices: Mapping[str, Choice]) -> Choice:

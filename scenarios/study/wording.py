@@ -77,6 +77,8 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[tuple[str, 
         if fault["type"] != "missing":
             expected = _EXPECTED.get(fault["type"], "{message}")
             reason = expected.format(message=fault["msg"], **fault.get("ctx", {}))
+            if fault["type"] == "list_type" and isinstance(fault["input"], dict):
+                reason += f"; a table that may be repeated is headed [[{key}]]"
             verb = "holds" if len(fault["loc"]) > 1 else "is"
             messages.setdefault(key, f"{key} {verb} {spell(fault['input'])}; {reason}.")
         elif key not in meant:
@@ -85,12 +87,23 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[tuple[str, 
 
 
 def key_lines(text: str) -> dict[tuple[str, ...], int]:
-    """The line on which each table and key first appears, which tomllib does not tell."""
+    """The line on which each table and key first appears, which tomllib does not tell.
+
+    A table of an array, under [[name]], is keyed by that name and its position from "0".
+    """
+    latest: dict[tuple[str, ...], int] = {}  # position, by array
     lines: dict[tuple[str, ...], int] = {}
     table: tuple[str, ...] = ()
     for number, line in enumerate(text.split("\n"), start=1):
-        if heading := re.match(r"\s*\[\[?([^\[\]]+)\]", line):
-            keys = table = _keys(heading[1])
+        if heading := re.match(r"\s*\[(\[?)([^\[\]]+)\]", line):
+            table, written = (), _keys(heading[2])
+            for depth, key in enumerate(written, start=1):
+                table += (key,)
+                if heading[1] and depth == len(written):
+                    latest[table] = latest.get(table, -1) + 1
+                if table in latest:
+                    table += (str(latest[table]),)
+            keys = table
         elif entry := re.match(r"([^=#]+)=", line):
             keys = table + _keys(entry[1])
         else:

@@ -1,0 +1,55 @@
+"""Stand-ins for a claims line's bootstrap: one that several stresses share, and one with no risk."""
+
+from collections.abc import Iterator
+from threading import get_ident
+from typing import Any
+
+import numpy as np
+
+from alm.liabilities.claims import BootstrappedClaims
+from alm.liabilities.liability import Valuation
+from alm.reserving.futures import Draws
+from alm.underwriting.going_concern import GoingConcern
+from esg.sampling.streams import Streams
+
+
+class StandIn:
+    def __init__(self, model: Any) -> None:
+        self.model, self.selection = model, model.selection
+
+
+class Shared(StandIn):
+    """Draws a block once, for all the stresses that ask for it in turn on one thread."""
+
+    def __init__(self, model: Any) -> None:
+        super().__init__(model)
+        self._latest: dict[int, tuple[object, Draws]] = {}
+
+    def draw(self, streams: Streams, name: str, years: int) -> Draws:
+        key, latest = (streams, name, years), self._latest.get(get_ident())
+        if latest is None or latest[0] != key:
+            latest = self._latest[get_ident()] = key, self.model.draw(streams, name, years)
+        return latest[1]
+
+
+class Expected(StandIn):
+    """Every payment is the one that today's estimate expects."""
+
+    def draw(self, streams: Streams, name: str, years: int) -> Draws:
+        drawn: Draws = self.model.draw(streams, name, years)
+        planned, terms = drawn.expected[0], drawn.expected.shape[1]
+        payments, expected = np.zeros_like(drawn.payments), np.zeros_like(drawn.expected)
+        payments[:terms] = planned
+        for year in range(min(years + 1, terms)):
+            expected[year, 1 : terms - year] = planned[year + 1 :]
+        reserves = planned.sum(axis=0, keepdims=True)
+        return Draws(
+            reserves=reserves, payments=payments, expected=expected, redraws=0 * drawn.redraws
+        )
+
+
+def bootstrapped(valuation: Valuation) -> Iterator[Any]:
+    """The part of a valuation whose `_model` draws past claims, if it has one."""
+    past = valuation._past if isinstance(valuation, GoingConcern) else valuation
+    if isinstance(past, BootstrappedClaims):
+        yield past

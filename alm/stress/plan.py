@@ -1,0 +1,179 @@
+"""The balance sheet along one chosen path, with no randomness."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from alm.assets.holdings import CLASSES
+from alm.company import Company
+from alm.liabilities.liability import Liability, Runoff
+from alm.market import BLOCK, Market, Source
+from alm.projection.paths import DESCRIPTIONS, time_axis, valued_axis
+from alm.projection.projector import Projector
+from alm.shock import Shock
+from alm.simulated.liability import SimulatedLiability
+from alm.stress.draws import Expected, bootstrapped
+from alm.stress.path import planned_market
+from alm.stress.revalue import revalue
+from alm.stress.stress import Stress, altered
+from alm.underwriting.large_losses import LargeLosses
+from alm.underwriting.line import Line
+from alm.underwriting.new_business import NewBusiness
+from alm.underwriting.reinsurance import Reinsurance
+from esg.arrays import Floats
+from esg.economy import Economy
+from esg.errors import InputError, about, check_whole, noting_warnings
+from esg.sampling.streams import Streams
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Shocks = Mapping[int, Stress]  # by the year in which they strike, from 1
+BY_YEAR = ("rates", "indices", "inflation", "claims", "reinsurer_default")
+
+
+def project_plan(
+    company: Company, economy: Source, shocks: Shocks | None = None, *, years: int, seed: int = 0
+) -> "xr.Dataset":
+    """The variables of `project`, by year, on one path.
+
+    With no shocks it is the central plan: rates follow today's forward rates, indices earn their
+    risk premium, and claims are as expected. A year's shock shows in its closing balance sheet,
+    and lasts. A liability valued by simulation, which the seed serves, has a value in year 0 only.
+    """
+    projector = Projector(company, economy, years=years, seed=seed, measure="real-world")
+    today = revalue(company, economy, seed=seed).best_estimate_by_liability
+    return planned(projector, shocks or {}, today)
+
+
+def check_plan(economy: Source, shocks: Shocks, years: int) -> Economy:
+    if not isinstance(economy, Economy):
+        raise InputError(
+            "a plan needs expected returns, which scenarios from a file do not state. "
+            "Describe the economy by its models."
+        )
+    for year, stress in shocks.items():
+        check_whole("year, within the years of the projection,", year, 1, years)
+        for key in sorted(stress.moved - set(BY_YEAR)):
+            raise InputError(
+                f"{key} cannot be shocked in a plan, only in a stress. "
+                f"Choose from: {', '.join(BY_YEAR)}."
+            )
+        stress.economy(economy)
+    return economy
+
+
+def planned(projector: Projector, shocks: Shocks, today: Mapping[str, float]) -> "xr.Dataset":
+    """As `project_plan`, given each liability's best estimate today."""
+    import xarray as xr
+
+    years = projector.basis.years
+    market = planned_market(projector.basis, check_plan(projector.economy, shocks, years), shocks)
+    runoffs = []
+    for name, liability in projector.company.liabilities.items():
+        with about(f"liability '{name}'"), noting_warnings():  # The projector has given them.
+            if isinstance(liability, SimulatedLiability):
+                runoffs.append(_simulated(liability, projector, market, today[name]))
+            elif name in projector.company.lines:
+                runoffs.append(_line(name, liability, market, shocks))
+            else:
+                runoffs.append(projector.valuations[name].run_off(market, None))
+
+    nothing = np.zeros((years + 1, BLOCK))
+    outgo = sum((each.paid for each in runoffs), nothing)
+    valued = min([years + 1, *(len(each.value) for each in runoffs)])
+    owed = sum((each.value[:valued] for each in runoffs), nothing[:valued])
+    held = projector.portfolio.project(market, outgo)
+    assets = sum((held[name] for name in CLASSES), nothing)
+    paths = {"assets": assets, "best_estimate": owed, "own_funds": assets[:valued] - owed}
+    paths |= {"outgo": outgo, **held, "deflator": market.paths["deflator"]}
+    if written := [each.premiums for each in runoffs if each.premiums is not None]:
+        paths["premiums"] = sum(written, nothing)
+    if ceded := [each.ceded for each in runoffs if each.ceded]:
+        paths["ceded_flows"], paths["recoverables"] = np.sum(ceded, axis=0)
+    variables = {
+        name: (time_axis(len(path), years), path[:, 0], {"long_name": DESCRIPTIONS[name]})
+        for name, path in paths.items()
+        if name in DESCRIPTIONS
+    }
+    sizes = {year: shocks[year].sizes for year in sorted(shocks)}
+    return xr.Dataset(
+        variables,
+        coords={"time": np.arange(years + 1)} | valued_axis(valued, years),
+        attrs={"shocks": json.dumps(sizes)},
+    )
+
+
+def _simulated(
+    liability: SimulatedLiability, projector: Projector, market: Market, today: float
+) -> Runoff:
+    paid = liability.simulator(projector.basis, projector.portfolio)(market).paid
+    value = np.zeros((1, BLOCK))
+    if liability.valuation == "closed-form":
+        value = liability.exact(projector.basis).by_year(market).copy()
+    value[0] = today
+    return Runoff(paid=paid, value=value, first_year={})
+
+
+def _line(name: str, line: Liability, market: Market, shocks: Shocks) -> Runoff:
+    """From the year of a shock to claims, the line runs as if they had always been that high."""
+    if isinstance(line, Line):
+        line = _without_risk(line, shocks)
+    level, runoff = 1.0, _expected(name, line, market)
+    for year in sorted(year for year, stress in shocks.items() if stress.claims):
+        level *= 1 + shocks[year].claims
+        after = _expected(name, line.shocked(Shock(claims=level - 1)), market)
+        for kept, new in zip(_series(runoff), _series(after), strict=True):
+            kept[year:] = new[year:]
+    return runoff
+
+
+def _series(runoff: Runoff) -> list[Floats]:
+    return [runoff.paid, runoff.value, *(runoff.ceded or ())]
+
+
+def _expected(name: str, line: Liability, market: Market) -> Runoff:
+    valuation = line.prepare(name, market.basis)
+    for past in bootstrapped(valuation):
+        past._model = Expected(past._model)
+    return valuation.run_off(market, None)
+
+
+def _without_risk(line: Line, shocks: Shocks) -> Line:
+    parts: dict[str, Any] = {}
+    if business := line.new_business:
+        large = business.large_losses and _MeanLosses(**vars(business.large_losses))
+        parts["new_business"] = _MeanBusiness(**vars(business) | {"large_losses": large})
+    if line.reinsurance:
+        lost = {year: stress.reinsurer_default for year, stress in shocks.items()}
+        parts["reinsurance"] = _MeanReinsurance(**vars(line.reinsurance), lost=lost)
+    return altered(line, **parts)
+
+
+class _MeanBusiness(NewBusiness):
+    def severity(self, normals: Floats, score: Floats) -> Floats:
+        return np.ones_like(normals)
+
+
+class _MeanLosses(LargeLosses):
+    def draw(
+        self, streams: Streams, name: str, exposure: float, layer: tuple[float, float]
+    ) -> tuple[Floats, Floats]:
+        count = np.full(streams.count, self.frequency * exposure)
+        return count * self.layer_mean(0, math.inf), count * self.layer_mean(*layer)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _MeanReinsurance(Reinsurance):
+    lost: Mapping[int, float]  # by year, on top of the expected defaults
+
+    def honoured(self, streams: Streams, years: int) -> Floats:
+        shares = np.ones((years + 1, streams.count))
+        shares[1:] = self.collectable(2)[1]
+        for year, lost in self.lost.items():
+            shares[year] *= 1 - lost
+        return shares
