@@ -1,0 +1,26 @@
+"""A replayed scenario as a CSV file."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from esg.errors import InputError
+from scenarios.store.files import replacing
+
+
+def check_target(out: Path, inputs: Iterable[Path]) -> None:
+    if out.suffix.casefold() != ".csv":
+        raise InputError(f"--out is '{out}'; name a .csv file.")
+    if out.resolve() in {path.resolve() for path in inputs}:
+        raise InputError(f"--out is '{out}', which the study reads. Name another file.")
+
+
+def write_records(rows: Iterable[Sequence[object]], out: Path) -> None:
+    with replacing(out) as (draft,), draft.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(map(_inert, row) for row in rows)
+
+
+def _inert(cell: object) -> object:
+    """An apostrophe keeps a spreadsheet from taking a name for a formula."""
+    formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if formula else cell
