@@ -1,0 +1,1 @@
+"""Managing assets against liabilities: indicators and allocation."""
