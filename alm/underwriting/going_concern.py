@@ -201,13 +201,14 @@ class GoingConcern(Valuation):
             severity = business.severity(normals, score)
             cover[1] *= severity[0]
             fresh[1:] = self._level * business.loss_ratio * self._written[1:, None] * severity
-            if large := business.large_losses:
+            if (large := business.large_losses) and (level := self._level):
+                # Dearer claims in a layer are today's claims in a lower one, scaled up.
+                bottom, top = (bound / level for bound in self._treaty.layer)
                 for year, exposure in enumerate(self._written[1:] / business.premium, start=1):
                     name = f"claims/{self._name}/large/{year}"
-                    whole, excess[year] = large.draw(
-                        streams, name, exposure, self._treaty.layer, self._level
-                    )
-                    fresh[year] += whole
+                    whole, covered = large.draw(streams, name, exposure, (bottom, top))
+                    fresh[year] += level * whole
+                    excess[year] = level * covered
         return cover, fresh, excess + self._treaty.quota_share * (fresh - excess)
 
     def _recoveries(self, market: Market, past: Runoff, ceded: Floats) -> tuple[Floats, Floats]:

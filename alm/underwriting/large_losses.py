@@ -51,22 +51,13 @@ class LargeLosses:
         return certain + self.threshold * area
 
     def draw(
-        self,
-        streams: Streams,
-        name: str,
-        exposure: float,
-        layer: tuple[float, float],
-        level: float = 1.0,
+        self, streams: Streams, name: str, exposure: float, layer: tuple[float, float]
     ) -> tuple[Floats, Floats]:
-        """A year's claims by scenario, and their part in the layer, given its bottom and top.
-
-        `level` multiplies every claim.
-        """
+        """A year's claims by scenario, and their part in the layer, given its bottom and top."""
         counts, whole, covered = np.zeros((3, streams.count))
         if mean := self.frequency * exposure:
             draw_counts(poisson_tails(mean), streams.open(f"{name}/count"), counts)
-            largest = level * self.maximum if self.maximum else math.inf
-            law = (float(level * self.threshold), float(self.shape), float(largest))
+            law = (float(self.threshold), float(self.shape), float(self.maximum or math.inf))
             _add_claims(counts, law, layer, streams.open(f"{name}/size"), whole, covered)
         return whole, covered
 
