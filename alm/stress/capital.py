@@ -16,12 +16,12 @@ from alm.risk.capital import ROUNDING, SCR_LEVEL, capital_figures, estimates
 from alm.risk.measures import Estimate, value_at_risk
 from alm.simulated.valuation import Mapper
 from alm.stress.draws import Shared, bootstrapped
-from alm.stress.exposure import unfelt
+from alm.stress.exposure import warn_if_idle
 from alm.stress.paired import resampled_capital, with_spread_of
 from alm.stress.revalue import Revaluer
 from alm.stress.stress import Stress
 from esg.arrays import Floats
-from esg.errors import about, check_whole, noting_warnings, warn
+from esg.errors import about, check_whole, noting_warnings
 from esg.generator import MOST_SCENARIOS
 
 if TYPE_CHECKING:
@@ -52,13 +52,6 @@ def stress_test(
             warn_if_idle(stress, company)
     loss = _losses([base], scenarios, map)[0].arrays["scenario", "loss"]
     return stressed_figures(base, loss, stresses, seed, map)
-
-
-def warn_if_idle(stress: Stress, company: Company, *, over_time: bool = False) -> None:
-    if not stress:
-        warn("it has no shock, so it changes nothing.")
-    elif idle := unfelt(stress, company, over_time=over_time):
-        warn(f"nothing that the company holds or owes follows {', '.join(idle)}. Is it meant?")
 
 
 def stressed_figures(
@@ -95,12 +88,12 @@ def _batches(names: Sequence[str], size: int) -> Iterator[Sequence[str]]:
 
 
 def _losses(projectors: Sequence[Projector], scenarios: int, mapper: Mapper) -> list[Digest]:
-    shared: dict[tuple[str, int], Shared] = {}  # Only by lines that are the very same object.
+    shared: dict[tuple[str, int], Shared] = {}  # A shock to claims comes after their draws.
     for projector in projectors:
         projector.fit(mapper)
         for name, valuation in projector.valuations.items():
             for past in bootstrapped(valuation):
-                key = name, id(projector.company.liabilities[name])
+                key = name, id(past._model.selection)
                 past._model = shared.setdefault(key, Shared(past._model))
     size = BLOCK if any(each.nested for each in projectors) else TASK
     spans = [(first, min(size, scenarios - first)) for first in range(0, scenarios, size)]

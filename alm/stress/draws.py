@@ -1,4 +1,4 @@
-"""Stand-ins for a claims line's bootstrap: one that several stresses share, and one with no risk."""
+"""Stand-ins for a claims line's bootstrap: one that stresses share, and one with no risk."""
 
 from collections.abc import Iterator
 from threading import get_ident

@@ -6,10 +6,14 @@ from alm.assets.holdings import Bond, Equity, Property
 from alm.assets.ratings import GOVERNMENT, grade
 from alm.company import Company
 from alm.market import Source
+from alm.pensions.pension import Pension
+from alm.simulated.custom import CustomLiability
 from alm.simulated.unit_linked import UnitLinked
 from alm.stress.holdings import OTHER_RATINGS
 from alm.stress.stress import MARKETS, Stress
+from alm.underwriting.line import Line
 from esg.economy import Economy
+from esg.errors import warn
 
 # Illustrative round numbers, which are no regulator's.
 ON_LIABILITIES = {
@@ -36,10 +40,23 @@ def _indices(company: Company) -> dict[str, set[str]]:
     }
 
 
+def _indexed(liability: object) -> bool:
+    terms = liability.rules if isinstance(liability, Pension) else liability
+    return isinstance(liability, CustomLiability) or getattr(terms, "indexed", False)
+
+
+def _foreign_bonds(company: Company) -> list[str]:
+    """Their currencies."""
+    return sorted({b.currency for b in company.holdings if isinstance(b, Bond) and b.currency})
+
+
 def unfelt(stress: Stress, company: Company, *, over_time: bool = False) -> list[str]:
     """The shocks that nothing in the company depends on: today, or with what it may buy."""
     liabilities = company.liabilities.values()
     felt = {key for each in liabilities for key in each.exposures}
+    if over_time:  # A plan's shocks to liabilities reach the claims lines alone.
+        reinsured = any(isinstance(each, Line) and each.reinsurance for each in liabilities)
+        felt = {k for k, on in (("claims", company.lines), ("reinsurer_default", reinsured)) if on}
     idle = sorted(stress.moved - felt - set(MARKETS))
     followed = set().union(*_indices(company).values())
     if over_time and company.strategy:
@@ -52,9 +69,18 @@ def unfelt(stress: Stress, company: Company, *, over_time: bool = False) -> list
         idle += [f"spreads.{key}" for key, size in spreads.items() if size and key not in grades]
     elif spreads and not grades:
         idle.append("spreads")
-    if stress.inflation and not any(getattr(each, "indexed", False) for each in liabilities):
+    if stress.inflation and not any(map(_indexed, liabilities)):
         idle.append("inflation")
     return idle
+
+
+def warn_if_idle(stress: Stress, company: Company, *, over_time: bool = False) -> None:
+    if not stress:
+        warn("it has no shock, so it changes nothing.")
+    elif idle := unfelt(stress, company, over_time=over_time):
+        warn(f"nothing that the company holds or owes follows {', '.join(idle)}. Is it meant?")
+    if "rates" in stress.moved and (abroad := _foreign_bonds(company)):
+        warn(f"rates leaves the bonds in {', '.join(abroad)} as they are: their curve is another.")
 
 
 def sensitivities(company: Company, economy: Source) -> dict[str, Stress]:

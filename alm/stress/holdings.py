@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from alm.assets.bonds import price
+from alm.assets.currencies import check_currencies, curve_of
 from alm.assets.holdings import Bond, Cash, Equity, Holding, Property
 from alm.assets.ratings import grade
 from alm.company import Company
+from alm.market import Source
 from alm.stress.markets import moves
 from esg.arrays import Floats
 from esg.curves.curve import Curve
@@ -21,16 +23,18 @@ OTHER_RATINGS = "default"
 class Holdings:
     """A company's holdings, with bonds priced once on the base curve for any number of shocks."""
 
-    def __init__(self, company: Company, curve: Curve) -> None:
-        self.held, self._curve, self._bonds = company.holdings, curve, {}
+    def __init__(self, company: Company, economy: Source) -> None:
+        self.held, self._curve, self._bonds = company.holdings, economy.initial_curve, {}
+        check_currencies(self.held, economy)
         for row, held in enumerate(self.held):
             if isinstance(held, Bond):
                 with about(f"bond '{held.name}'"):
-                    self._bonds[row] = price(held, curve, company.valuation_date)
+                    self._bonds[row] = price(held, curve_of(held, economy), company.valuation_date)
         bonds = self._bonds.values()
         self._times = np.concatenate([[], *(bond.times for bond in bonds)])
         self._flows = np.concatenate([[], *(bond.present_values for bond in bonds)])
         self._rows = np.repeat(list(self._bonds), [len(bond.times) for bond in bonds]).astype(int)
+        self._home = np.array([held.currency is None for held in self.held], bool)[self._rows]
         self._values = np.array(
             [
                 self._bonds[row].value if row in self._bonds else held.market_value
@@ -44,7 +48,8 @@ class Holdings:
         values = self._values
         if curve != self._curve or moves(spreads):
             wider = np.array([_widening(held, spreads) for held in self.held])[self._rows]
-            gaps = curve.log_discount(self._times) - self._curve.log_discount(self._times)
+            times = self._times * self._home  # A foreign bond has a curve of its own.
+            gaps = curve.log_discount(times) - self._curve.log_discount(times)
             factors = np.exp(gaps - wider * self._times)
             # As a ratio, so that a bond which nothing moves keeps its value to the last bit.
             after, before = (

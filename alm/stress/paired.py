@@ -8,7 +8,7 @@ from alm.risk.capital import SCR_LEVEL
 from alm.risk.measures import Estimate, quantile_ranks
 from esg.arrays import Floats
 
-RESAMPLES = 500
+RESAMPLES, AT_ONCE = 500, 25
 
 
 def resampled_capital(one: Floats, other: Floats) -> Floats | None:
@@ -28,10 +28,11 @@ def resampled_capital(one: Floats, other: Floats) -> Floats | None:
         own[np.lexsort((own, -loss[own]))] for own, loss in zip(worst, (one, other), strict=True)
     ]
     scenarios, places = np.unique(np.concatenate(worst), return_inverse=True)
-    random, reached = np.random.default_rng(0), np.empty((2, RESAMPLES), dtype=int)
-    for column in range(RESAMPLES):
-        counted = random.poisson(size=len(scenarios))[places].reshape(2, depth).cumsum(axis=1)
-        reached[:, column] = (counted < beyond).sum(axis=1).clip(max=depth - 1)
+    random, found = np.random.default_rng(0), []
+    for _ in range(RESAMPLES // AT_ONCE):
+        counts = random.poisson(size=(len(scenarios), AT_ONCE))[places].reshape(2, depth, AT_ONCE)
+        found.append((counts.cumsum(axis=1) < beyond).sum(axis=1).clip(max=depth - 1))
+    reached = np.hstack(found)
     return np.array([one[worst[0][reached[0]]], other[worst[1][reached[1]]]])
 
 

@@ -11,6 +11,7 @@ from alm.stress.stress import Stress
 from esg.arrays import Floats
 from esg.curves.curve import PiecewiseCurve
 from esg.economy import Economy
+from esg.models.credit import FACTOR
 
 
 def planned_market(basis: Basis, economy: Economy, shocks: Mapping[int, Stress]) -> Market:
@@ -23,6 +24,8 @@ def planned_market(basis: Basis, economy: Economy, shocks: Mapping[int, Stress])
     for name, index in economy.indices.items():
         shocked = np.cumprod([1 + each.indices.get(name, 0.0) for each in yearly])
         paths[name] = growth * np.exp((index.risk_premium - index.income_yield) * years) * shocked
+    if economy.credit:
+        paths[FACTOR] = np.zeros(len(years))
     indexed = None
     if economy.inflation:
         extra = np.cumsum([each.inflation for each in yearly])

@@ -1,14 +1,13 @@
 """The balance sheet along one chosen path, with no randomness."""
 
 import json
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from alm.assets.holdings import CLASSES
+from alm.assets.portfolio import Portfolio
 from alm.company import Company
 from alm.liabilities.liability import Liability, Runoff
 from alm.market import BLOCK, Market, Source
@@ -17,17 +16,14 @@ from alm.projection.projector import Projector
 from alm.shock import Shock
 from alm.simulated.liability import SimulatedLiability
 from alm.stress.draws import Expected, bootstrapped
+from alm.stress.means import mean_line, mean_portfolio
 from alm.stress.path import planned_market
 from alm.stress.revalue import revalue
-from alm.stress.stress import Stress, altered
-from alm.underwriting.large_losses import LargeLosses
+from alm.stress.stress import Stress
 from alm.underwriting.line import Line
-from alm.underwriting.new_business import NewBusiness
-from alm.underwriting.reinsurance import Reinsurance
 from esg.arrays import Floats
 from esg.economy import Economy
 from esg.errors import InputError, about, check_whole, noting_warnings
-from esg.sampling.streams import Streams
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -73,11 +69,11 @@ def planned(projector: Projector, shocks: Shocks, today: Mapping[str, float]) ->
 
     years = projector.basis.years
     market = planned_market(projector.basis, check_plan(projector.economy, shocks, years), shocks)
-    runoffs = []
+    portfolio, runoffs = mean_portfolio(projector.portfolio), []
     for name, liability in projector.company.liabilities.items():
         with about(f"liability '{name}'"), noting_warnings():  # The projector has given them.
             if isinstance(liability, SimulatedLiability):
-                runoffs.append(_simulated(liability, projector, market, today[name]))
+                runoffs.append(_simulated(liability, portfolio, market, today[name]))
             elif name in projector.company.lines:
                 runoffs.append(_line(name, liability, market, shocks))
             else:
@@ -87,7 +83,7 @@ def planned(projector: Projector, shocks: Shocks, today: Mapping[str, float]) ->
     outgo = sum((each.paid for each in runoffs), nothing)
     valued = min([years + 1, *(len(each.value) for each in runoffs)])
     owed = sum((each.value[:valued] for each in runoffs), nothing[:valued])
-    held = projector.portfolio.project(market, outgo)
+    held = portfolio.project(market, outgo)
     assets = sum((held[name] for name in CLASSES), nothing)
     paths = {"assets": assets, "best_estimate": owed, "own_funds": assets[:valued] - owed}
     paths |= {"outgo": outgo, **held, "deflator": market.paths["deflator"]}
@@ -109,12 +105,12 @@ def planned(projector: Projector, shocks: Shocks, today: Mapping[str, float]) ->
 
 
 def _simulated(
-    liability: SimulatedLiability, projector: Projector, market: Market, today: float
+    liability: SimulatedLiability, portfolio: Portfolio, market: Market, today: float
 ) -> Runoff:
-    paid = liability.simulator(projector.basis, projector.portfolio)(market).paid
+    paid = liability.simulator(market.basis, portfolio)(market).paid
     value = np.zeros((1, BLOCK))
     if liability.valuation == "closed-form":
-        value = liability.exact(projector.basis).by_year(market).copy()
+        value = liability.exact(market.basis).by_year(market).copy()
     value[0] = today
     return Runoff(paid=paid, value=value, first_year={})
 
@@ -122,7 +118,7 @@ def _simulated(
 def _line(name: str, line: Liability, market: Market, shocks: Shocks) -> Runoff:
     """From the year of a shock to claims, the line runs as if they had always been that high."""
     if isinstance(line, Line):
-        line = _without_risk(line, shocks)
+        line = mean_line(line, {year: each.reinsurer_default for year, each in shocks.items()})
     level, runoff = 1.0, _expected(name, line, market)
     for year in sorted(year for year, stress in shocks.items() if stress.claims):
         level *= 1 + shocks[year].claims
@@ -141,39 +137,3 @@ def _expected(name: str, line: Liability, market: Market) -> Runoff:
     for past in bootstrapped(valuation):
         past._model = Expected(past._model)
     return valuation.run_off(market, None)
-
-
-def _without_risk(line: Line, shocks: Shocks) -> Line:
-    parts: dict[str, Any] = {}
-    if business := line.new_business:
-        large = business.large_losses and _MeanLosses(**vars(business.large_losses))
-        parts["new_business"] = _MeanBusiness(**vars(business) | {"large_losses": large})
-    if line.reinsurance:
-        lost = {year: stress.reinsurer_default for year, stress in shocks.items()}
-        parts["reinsurance"] = _MeanReinsurance(**vars(line.reinsurance), lost=lost)
-    return altered(line, **parts)
-
-
-class _MeanBusiness(NewBusiness):
-    def severity(self, normals: Floats, score: Floats) -> Floats:
-        return np.ones_like(normals)
-
-
-class _MeanLosses(LargeLosses):
-    def draw(
-        self, streams: Streams, name: str, exposure: float, layer: tuple[float, float]
-    ) -> tuple[Floats, Floats]:
-        count = np.full(streams.count, self.frequency * exposure)
-        return count * self.layer_mean(0, math.inf), count * self.layer_mean(*layer)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _MeanReinsurance(Reinsurance):
-    lost: Mapping[int, float]  # by year, on top of the expected defaults
-
-    def honoured(self, streams: Streams, years: int) -> Floats:
-        shares = np.ones((years + 1, streams.count))
-        shares[1:] = self.collectable(2)[1]
-        for year, lost in self.lost.items():
-            shares[year] *= 1 - lost
-        return shares

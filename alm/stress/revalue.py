@@ -73,7 +73,7 @@ class Revaluer:
     ) -> None:
         self.company, self.economy, self._seed, self._mapper = company, economy, seed, mapper
         with noting_warnings():
-            self.holdings = Holdings(company, economy.initial_curve)
+            self.holdings = Holdings(company, economy)
         self._classes = np.array([type(held).__name__.lower() for held in company.holdings], str)
         self._backed = any(
             isinstance(each, SimulatedLiability) and each.backed

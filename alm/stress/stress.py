@@ -27,11 +27,12 @@ Frozen = TypeVar("Frozen")
 class Stress(Shock):
     """A `Shock` to liabilities, with any moves of the markets.
 
-    `rates` is added to annual zero rates: a number; a mapping from maturity, linear between its
-    points and flat outside; or a function of arrays of maturities and base rates, which gives what
-    to add. `indices` are relative changes. `spreads` is added to the spread of every bond, or by
-    grade of rating, with "default" for the others. `inflation` is added to the rate of every future year.
-    `volatilities` are relative changes by driver, and leave today's curve alone.
+    `rates` is added to the annual zero rates of the company's own currency: a number; a mapping
+    from maturity, linear between its points and flat outside; or a function of arrays of
+    maturities and base rates, which gives what to add. `indices` are relative changes. `spreads`
+    is added to the spread of every bond, or by grade, with "default" for the grades left out.
+    `inflation` is added to the rate of every future year. `volatilities` are relative changes by
+    driver, and leave today's curve alone.
 
     >>> crash = Stress(rates=-0.01, indices={"equity": -0.4}, claims=0.1)
     """
@@ -95,7 +96,7 @@ class Stress(Shock):
         stressed = self.economy(economy)
         if not self:
             return company, economy
-        holdings = Holdings(company, economy.initial_curve).after(
+        holdings = Holdings(company, economy).after(
             stressed.initial_curve, self.indices, self.spreads
         )
         return replace(company, holdings=holdings, liabilities=self.liabilities(company)), stressed

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pydantic import Field
 
 from alm.projection.projector import Projector
-from alm.stress.capital import warn_if_idle
+from alm.stress.exposure import warn_if_idle
 from alm.stress.plan import check_plan
 from alm.stress.stress import Stress
 from esg.errors import InputError, about

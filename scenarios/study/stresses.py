@@ -6,8 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from alm.projection.projector import Projector
-from alm.stress.capital import warn_if_idle
-from alm.stress.exposure import sensitivities
+from alm.stress.exposure import sensitivities, warn_if_idle
 from alm.stress.stress import Stress
 from esg.errors import InputError, about, warn
 from scenarios.study.document import Document, Keys
