@@ -14,7 +14,8 @@ class Ladder:
     A flow inside a year is shared between the year's two ends, the nearer taking more. The share
     of the opening end then earns the short rate, so the whole flow is settled at the end of the
     year in which it falls. A flow's `spread` is earned as real-world time passes; without one, the
-    flow is worth what the curve says.
+    flow is worth what the curve says. `foreign` rungs are present values, left for the caller to
+    grow at a foreign rate.
     """
 
     def __init__(
@@ -25,15 +26,18 @@ class Ladder:
         *,
         spreads: Floats | float = 0.0,
         indexed: bool = False,
+        foreign: bool = False,
     ) -> None:
         self.indexed = indexed
         last = max(math.ceil(times.max(initial=0)), 1)
         closing = np.ceil(times).astype(int).clip(1)
         late = times - (closing - 1)
         discount = basis.discount(np.arange(last + 1.0), indexed=indexed)
+        if foreign:
+            discount = np.ones(last + 1)
 
-        self._held = np.zeros((basis.years + 1, last + 1))  # [t, k]: due k years after year t
-        self._early, self._late = np.zeros((2, basis.years + 1))  # settled at the end of year t
+        self.held = np.zeros((basis.years + 1, last + 1))  # [t, k]: due k years after year t
+        self.early, self.late = np.zeros((2, basis.years + 1))  # settled at the end of year t
         for year in range(min(basis.years, last) + 1):
             values = present_values * np.exp(
                 spreads * np.minimum(times, min(year, basis.real_years))
@@ -41,20 +45,20 @@ class Ladder:
             earlier = np.bincount(closing - 1, values * (1 - late), last + 1) / discount
             later = np.bincount(closing, values * late, last + 1) / discount
             if year:
-                self._early[year], self._late[year] = earlier[year - 1], later[year]
+                self.early[year], self.late[year] = earlier[year - 1], later[year]
             later[year] = 0.0
-            self._held[year, : last + 1 - year] = (earlier + later)[year:]
+            self.held[year, : last + 1 - year] = (earlier + later)[year:]
 
     def run_off(self, market: Market, years: int) -> tuple[Floats, Floats]:
         """What is settled at the end of each year up to `years`, and what the rest is worth."""
         span = slice(years + 1)
-        early = self._early[span, None] * market.accrual[span]
-        late, prices = self._late[span, None], market.prices
+        early = self.early[span, None] * market.accrual[span]
+        late, prices = self.late[span, None], market.prices
         if self.indexed:
             index, prices = market.paths["price_index"][span], market.indexed_prices
             early[1:] *= index[:-1]
             late = late * index
-        held = self._held[span]
+        held = self.held[span]
         return early + late, np.einsum("tk,tkn->tn", held, prices[span, : held.shape[1]])
 
     def after_one_year(self, market: Market) -> Floats:

@@ -13,6 +13,7 @@ from esg.arrays import Floats, Integers
 from esg.economy import Economy
 from esg.errors import InputError
 from esg.generator import Block, Generator
+from esg.models.credit import DRIVER
 from esg.models.inflation import Inflation
 from esg.sampling.compiler import kernel
 from esg.sampling.maths import exponentiate
@@ -70,7 +71,16 @@ class Basis:
     def _covariance(self) -> Floats:
         economy, inflation = _modelled(self.economy)
         structure, correlations = economy.term_structure, economy.inflation_correlations
-        return structure.covariance(inflation, correlations, self.years, self.terms[0])
+        return structure.covariance(inflation.factor, correlations, self.years, self.terms[0])
+
+    @cached_property
+    def spread_covariance(self) -> Floats:
+        """Of the integrals of the short rate and of the spread factor, by (year, term)."""
+        economy = self.economy
+        assert isinstance(economy, Economy)
+        assert economy.credit
+        factor, correlations = economy.credit.factor, economy.correlations_with_rates(DRIVER)
+        return economy.term_structure.covariance(factor, correlations, self.years, self.terms[0])
 
     def indexed_prices(self, block: Block) -> Floats:
         """As `Market.prices`, for bonds that pay the price index of their maturity."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from esg.arrays import Floats
 from esg.errors import InputError, check_whole
 from esg.generator import MOST_SCENARIOS, Generator, factor_name
+from esg.models.credit import FACTOR
 from esg.term_structure import TermStructure
 
 if TYPE_CHECKING:
@@ -65,6 +66,8 @@ def simulate(generator: Generator, scenarios: int, chunks: int | None) -> "xr.Da
 def _attributes(generator: Generator, name: str) -> dict[str, str | float]:
     if index := generator.economy.indices.get(name):
         return {"long_name": "price, from 1", "income_yield": float(index.income_yield)}
+    if name == FACTOR:
+        return {"long_name": "move of credit spreads since today, for a loading of 1"}
     return {"long_name": DESCRIPTIONS.get(name, "factor of the short rate")}
 
 

@@ -14,6 +14,7 @@ from esg.curves.curve import Curve
 from esg.errors import InputError
 from esg.generator import Generator, Measure
 from esg.models.constant import ConstantRate
+from esg.models.credit import DRIVER, FACTOR, Credit
 from esg.models.indices import BlackScholes
 from esg.models.inflation import Inflation
 from esg.models.rates import RateModel
@@ -25,11 +26,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Economy:
-    """Interest rates, price indices and inflation.
+    """Interest rates, price indices, inflation and credit.
 
     With a `curve`, the rate model is shifted to reprice it exactly; without, the model implies its
     own. A number for `rates` is a constant, continuously compounded rate. `correlation` links the
-    Brownian drivers, named "rates", "inflation" and after the indices; pairs left out are 0.
+    Brownian drivers, named "rates", "inflation", "spread" and after the indices; pairs left out
+    are 0.
 
     >>> economy = Economy(rates=0.03, indices={"equity": BlackScholes(volatility=0.2)})
     >>> economy.simulate(scenarios=1000, years=5, seed=1, measure="risk-neutral")["equity"].shape
@@ -40,6 +42,7 @@ class Economy:
     curve: Curve | None = None
     indices: Mapping[str, BlackScholes] = field(default_factory=dict)
     inflation: Inflation | None = None
+    credit: Credit | None = None
     correlation: Pairs = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -49,6 +52,8 @@ class Economy:
         self.term_structure.model.check_curve(self.curve is not None)
         for name in self.indices:
             dataset.check_index_name(name, self.term_structure.model.drivers)
+            if self.credit and name in (DRIVER, FACTOR):
+                raise InputError(f"an index is called '{name}', which credit uses. Rename it.")
         _ = self.correlation_matrix  # Refuse an impossible one now.
 
     @cached_property
@@ -60,7 +65,8 @@ class Economy:
     def drivers(self) -> tuple[str, ...]:
         """The names that `correlation` may use."""
         inflation = ("inflation",) if self.inflation else ()
-        return (*self.term_structure.model.drivers, *inflation, *sorted(self.indices))
+        spread = (DRIVER,) if self.credit else ()  # Last, so that it moves no other path.
+        return (*self.term_structure.model.drivers, *inflation, *sorted(self.indices), *spread)
 
     @cached_property
     def correlation_matrix(self) -> Floats:
@@ -74,8 +80,11 @@ class Economy:
     @property
     def inflation_correlations(self) -> Floats:
         """Of inflation, which must be modelled, with each driver of the rates."""
+        return self.correlations_with_rates("inflation")
+
+    def correlations_with_rates(self, driver: str) -> Floats:
         rates = len(self.term_structure.model.drivers)
-        return self.correlation_matrix[self.drivers.index("inflation"), :rates]
+        return self.correlation_matrix[self.drivers.index(driver), :rates]
 
     @property
     def initial_curve(self) -> Curve:
@@ -106,8 +115,9 @@ class Economy:
     ) -> "xr.Dataset":
         """Paths by (time, scenario): `short_rate`, `deflator`, and each index by its name.
 
-        With an inflation model, also `inflation` and `price_index`. The work is done at once, on
-        one thread; with `chunks`, a number of scenarios, the dataset is lazy and dask does it.
+        With an inflation model, also `inflation` and `price_index`; with credit, `spread_factor`.
+        The work is done at once, on one thread; with `chunks`, a number of scenarios, the dataset
+        is lazy and dask does it.
         A scenario depends on the seed and its own number only. If `antithetic`, each odd
         scenario mirrors the Brownian moves of the one before.
         """

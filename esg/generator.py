@@ -8,6 +8,7 @@ import numpy as np
 
 from esg.arrays import Floats
 from esg.errors import InputError, check_whole, suggest
+from esg.models.credit import AREA, CYCLE, FACTOR, LOT, PATHS, Credit
 from esg.models.indices import BlackScholes
 from esg.models.inflation import Inflation
 from esg.models.noise import Noise, correlate, step_covariance, step_loadings
@@ -36,6 +37,8 @@ class Models(Protocol):
     def indices(self) -> Mapping[str, BlackScholes]: ...
     @property
     def inflation(self) -> Inflation | None: ...
+    @property
+    def credit(self) -> Credit | None: ...
     @property
     def drivers(self) -> tuple[str, ...]: ...
     @property
@@ -77,7 +80,7 @@ class Generator:
         self.real_world, self.antithetic = measure == "real-world", antithetic
         self.steps_per_year, self.step = steps_per_year, 1 / steps_per_year
         self.times = np.arange(years * steps_per_year + 1) / steps_per_year
-        self._family = family
+        self._family, self._widening = family, spread
 
         self._model = economy.term_structure.model
         self._rate, self._growth = economy.term_structure.certain_part(start + self.times)
@@ -90,6 +93,7 @@ class Generator:
             *self._model.noises(),
             *(economy.inflation.noises() if economy.inflation else ()),
             *map(Noise, self._trends),
+            *(economy.credit.noises() if economy.credit else ()),
         ]
         correlation = economy.correlation_matrix
         covariance = step_covariance(self._noises, economy.drivers, correlation, self.step)
@@ -103,6 +107,7 @@ class Generator:
             *map(factor_name, self._model.drivers[1:]),
             *(("inflation", "price_index") if economy.inflation else ()),
             *economy.indices,
+            *((FACTOR,) if economy.credit else ()),
         ]
 
     def blocks(
@@ -121,6 +126,9 @@ class Generator:
         factors[:, 0] = past.factors[:, -1] if past else self._model.origin()[:, None]
         if inflation := self.economy.inflation:
             paths["inflation"][0] = past.paths["inflation"][-1] if past else inflation.start
+        for name in PATHS if self.economy.credit else ():
+            paths[name] = np.empty((dates, width))
+            paths[name][0] = past.paths[name][-1] if past else 0.0
         for start in range(first, first + count, width):
             streams = Streams(seed=self.seed, first=start, count=width, family=self._family)
             block = Block(streams=streams, factors=factors, paths=paths)
@@ -166,9 +174,24 @@ class Generator:
             inflation.factor.evolve(noise[used:], self.step, paths["inflation"], index)
             _exponential(np.zeros_like(self.times), index, 1.0, index)
             used += len(inflation.noises())
+        if credit := self.economy.credit:
+            noise, own = np.split(noise, [-len(credit.noises())])
+            self._fill_credit(credit, block, own)
         for (name, trend), increment in zip(self._trends.items(), noise[used:], strict=True):
             model = self.economy.indices[name]
             model.evolve(name, increment, streams, self.step, trend, integral, paths[name])
+
+    def _fill_credit(self, credit: Credit, block: Block, noise: Floats) -> None:
+        paths, steps = block.paths, len(self.times) - 1
+        integral, draws = np.empty_like(paths[AREA]), np.empty_like(noise[0])
+        credit.factor.evolve(noise, self.step, paths[FACTOR], integral)
+        paths[AREA][1:] = np.diff(integral, axis=0)
+        self._draw(block.streams, "economy/default/cycle", draws)
+        shared, own = credit.cycle_weights(self.real_world)
+        cycle = shared * noise[0] / np.sqrt(self.step) + own * self._widening * draws
+        paths[CYCLE][1:] = cycle[:steps]
+        self._draw(block.streams, "economy/default/lot", draws)
+        paths[LOT][1:] = draws[:steps]
 
 
 @kernel

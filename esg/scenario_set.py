@@ -29,6 +29,8 @@ class ScenarioSet:
     `extrapolation="flat"` holds the last rate, or gap, beyond the longest maturity.
     """
 
+    credit = None  # A file has no model of spreads and defaults.
+
     def __init__(
         self,
         *,

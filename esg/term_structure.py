@@ -7,7 +7,7 @@ import numpy as np
 from esg.arrays import Floats
 from esg.curves.curve import Curve
 from esg.models.decay import NODES, WEIGHTS, response
-from esg.models.inflation import Inflation
+from esg.models.gaussian import GaussianFactor
 from esg.models.rates import ImpliedCurve, RateModel
 
 
@@ -49,9 +49,9 @@ class TermStructure:
         return intercept - shift, slopes
 
     def covariance(
-        self, inflation: Inflation, correlations: Floats, years: int, term: int
+        self, factor: GaussianFactor, correlations: Floats, years: int, term: int
     ) -> Floats:
-        """Cov(integral of the short rate, integral of inflation), by whole start year and term.
+        """Cov(integral of the short rate, integral of a factor), by whole start year and term.
 
         Exact for Gaussian rates. For CIR the volatility is frozen at its expected path.
         """
@@ -60,7 +60,7 @@ class TermStructure:
             return covariance
         left = np.arange(term)[:, None] + NODES  # time left to maturity, year by year
         weights = self.model.log_price(left)[1] * correlations[:, None, None]
-        weights *= inflation.volatility * response(inflation.speed, left) * WEIGHTS
+        weights *= factor.volatility * response(factor.speed, left) * WEIGHTS
         volatility = self.model.factor_volatility(np.arange(1, years + term + 1)[:, None] - NODES)
         for start in range(years + 1):
             for length in range(1, term + 1):

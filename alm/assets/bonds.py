@@ -1,6 +1,7 @@
 """A bond's dated flows, and the spread that its market value implies."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -24,10 +25,22 @@ class PricedBond:
     present_values: Floats
     spread: float
     book_value: float | None = None  # with accrued interest
+    nominal: float = 0.0
+    rating: str | None = None
+    issuer: str | None = None
+    currency: str | None = None
 
     @property
     def value(self) -> float:
         return float(self.present_values.sum())
+
+
+def flows_of(bonds: Sequence[PricedBond]) -> tuple[Floats, Floats, Floats]:
+    """The time, the present value and the spread of every flow."""
+    times = np.concatenate([[], *(bond.times for bond in bonds)])
+    values = np.concatenate([[], *(bond.present_values for bond in bonds)])
+    spreads = np.repeat([bond.spread for bond in bonds], [len(bond.times) for bond in bonds])
+    return times, values, spreads
 
 
 def schedule(bond: Bond, today: date) -> tuple[Floats, Floats, float]:
@@ -55,6 +68,7 @@ def schedule(bond: Bond, today: date) -> tuple[Floats, Floats, float]:
 
 
 def price(bond: Bond, curve: Curve, today: date) -> PricedBond:
+    """On the curve of the bond's own currency, which `currencies.curve_of` gives."""
     times, amounts, accrued = schedule(bond, today)
     on_curve, spread = amounts * curve.discount(times), 0.0
     if bond.market_value:
@@ -70,7 +84,15 @@ def price(bond: Bond, curve: Curve, today: date) -> PricedBond:
     present_values = on_curve * np.exp(-spread * times)
     book = bond.book_value and bond.book_value + (accrued if bond.clean else 0.0)
     return PricedBond(
-        name=bond.name, times=times, present_values=present_values, spread=spread, book_value=book
+        name=bond.name,
+        times=times,
+        present_values=present_values,
+        spread=spread,
+        book_value=book,
+        nominal=bond.nominal,
+        rating=bond.rating,
+        issuer=bond.issuer,
+        currency=bond.currency,
     )
 
 

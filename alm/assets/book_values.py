@@ -1,13 +1,16 @@
 """Holdings at cost: bonds amortised at their book yield, the rest at its purchase price."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from alm.assets.bonds import PricedBond, solve_spread
+from alm.assets.currencies import curve_of
 from alm.assets.holdings import Equity, Property
 from alm.assets.portfolio import Portfolio
 from alm.assets.trading import BOND, CASH, EQUITY, PROPERTY, Book
+from alm.market import Basis, Market
 from esg.arrays import Floats
 from esg.errors import InputError, warn
 from esg.sampling.compiler import kernel
@@ -19,6 +22,7 @@ class Ledger(NamedTuple):
     """The book values of what a `Book` holds."""
 
     amortised: Floats  # (year): of the opening bonds, if none were ever sold
+    exposed: Floats  # (year, scenario): likewise, of any that bear credit or currency risk
     nominals: Floats  # (year ahead, scenario): of the bonds bought since, at par
     cost: Floats  # (class, scenario): of equity and of property
 
@@ -27,21 +31,36 @@ class BookValues:
     """Those of a portfolio's opening holdings."""
 
     def __init__(self, portfolio: Portfolio) -> None:
-        years = np.arange(portfolio.basis.years + 1.0)
-        self.amortised, self.cost = np.zeros(len(years)), np.zeros(CASH)
-        for bond in portfolio.bonds:
-            if bond.value:
-                flows = bond.present_values / portfolio.basis.discount(bond.times)
-                self.amortised += _amortise(bond, flows, years)
+        basis, self._tranches = portfolio.basis, portfolio.tranches
+        self.amortised, self.cost = _amortise_all(portfolio.plain_bonds, basis), np.zeros(CASH)
+        self._by_obligor = [
+            np.array([_amortise_all(bonds, basis) for bonds in tranche.bonds])
+            for tranche in self._tranches
+        ]
         for held in portfolio.holdings:
             if isinstance(held, Equity | Property):
                 value = _checked(held.name, held.book_value, held.market_value, "other")
                 self.cost[EQUITY if isinstance(held, Equity) else PROPERTY] += value
         self.total = float(self.amortised[0] + self.cost.sum() + portfolio.opening["cash"])
+        self.total += sum(float(each[:, 0].sum()) for each in self._by_obligor)
 
-    def open_ledger(self, book: Book, share: float) -> Ledger:
+    def open_ledger(self, book: Book, share: float, market: Market) -> Ledger:
+        """Bonds are written off as they default, and translated at each year's exchange rate."""
         cost = np.repeat(share * self.cost[:, None], len(book.cash), axis=1)
-        return Ledger(self.amortised, np.zeros_like(book.bought), cost)
+        exposed = np.zeros((len(self.amortised) if self._tranches else 0, len(book.cash)))
+        for tranche, amortised in zip(self._tranches, self._by_obligor, strict=True):
+            exposed += np.einsum("ot,otn->tn", amortised, tranche.standing(market))
+        return Ledger(self.amortised, exposed, np.zeros_like(book.bought), cost)
+
+
+def _amortise_all(bonds: Sequence[PricedBond], basis: Basis) -> Floats:
+    years = np.arange(basis.years + 1.0)
+    total = np.zeros(len(years))
+    for bond in bonds:
+        if bond.value:
+            discount = curve_of(bond, basis.economy).discount(bond.times)
+            total += _amortise(bond, bond.present_values / discount, years)
+    return total
 
 
 def _amortise(bond: PricedBond, flows: Floats, years: Floats) -> Floats:
@@ -71,6 +90,9 @@ def book_value(book: Book, ledger: Ledger, year: int, out: Floats) -> None:
     cash, kept, amortised = book.cash, book.kept, ledger.amortised[year]
     for lane in range(len(out)):
         out[lane] = cash[lane] + kept[lane] * amortised + equity[lane] + buildings[lane]
+    if len(ledger.exposed):
+        for lane in range(len(out)):
+            out[lane] += kept[lane] * ledger.exposed[year, lane]
     for ahead in range(len(nominals) - 1):
         sooner, later = nominals[ahead], nominals[ahead + 1]
         for lane in range(len(out)):

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alm.assets import trading
-from alm.assets.bonds import PricedBond
+from alm.assets import currencies, trading, tranches
+from alm.assets.bonds import PricedBond, flows_of
 from alm.assets.holdings import Cash, Equity, Holding, Property
 from alm.assets.strategy import Strategy
 from alm.ladder import Ladder
@@ -19,15 +19,16 @@ from esg.errors import InputError, suggest
 
 @dataclass(frozen=True)
 class Sleeve:
-    """All the holdings of one class that follow one index."""
+    """All the holdings of one class that follow one index, in one currency."""
 
     asset_class: str
     index: str
     value: float
+    currency: str | None = None
 
 
 class Portfolio:
-    """One ladder for all bonds, one sleeve for each class and index, and one cash account."""
+    """A few ladders of bonds, a sleeve for each class, index and currency, and a cash account."""
 
     def __init__(
         self,
@@ -52,9 +53,13 @@ class Portfolio:
                     "Give it one; 0 sells it at the end of the first year."
                 )
 
-        times = np.concatenate([[], *(bond.times for bond in bonds)])
-        values = np.concatenate([[], *(bond.present_values for bond in bonds)])
-        spreads = np.repeat([bond.spread for bond in bonds], [len(bond.times) for bond in bonds])
+        self.deposits: dict[str, float] = defaultdict(float)  # the foreign part of cash
+        for held in holdings:
+            if isinstance(held, Cash) and held.currency:
+                self.deposits[held.currency] += held.market_value
+
+        self.plain_bonds, self.tranches = tranches.split(bonds, basis)
+        times, values, spreads = flows_of(self.plain_bonds)
         # Risk-neutrally a spread is an expected default loss, so there is none to earn.
         self._earns_spread = basis.real_years > 0 and bool((abs(spreads) > 1e-12).any())
         self._riskless = self._ladder = Ladder(basis, times, values)
@@ -66,10 +71,22 @@ class Portfolio:
 
     def returns(self, market: Market) -> trading.Returns:
         settled, value = self._ladder.run_off(market, self.basis.years)
+        for tranche in self.tranches:
+            received, worth = tranche.run_off(market, self.basis.years)
+            settled, value = settled + received, value + worth
         levels = np.empty((len(self.sleeves), *value.shape))
         for sleeve, row in zip(self.sleeves, levels, strict=True):
-            row[:] = market.paths[sleeve.index]
-        return trading.Returns(market.accrual, settled, value, market.prices, levels, self._income)
+            row[:] = currencies.hedged_level(market, sleeve.index, sleeve.currency)
+            if sleeve.currency:
+                row *= currencies.surprise(market, sleeve.currency)
+        deposits = self._deposits(market)
+        return trading.Returns(
+            market.accrual, settled, value, market.prices, levels, self._income, deposits
+        )
+
+    def _deposits(self, market: Market) -> Floats:
+        grown = [value * currencies.deposit(market, name) for name, value in self.deposits.items()]
+        return np.sum(grown, axis=0) if grown else np.empty((0, BLOCK))
 
     def open_book(self, share: float = 1.0) -> trading.Book:
         """That share of every holding, in each scenario of a block."""
@@ -80,7 +97,7 @@ class Portfolio:
             bond_term=(self.strategy.bond_term or 0) if self.strategy else 0,
             lanes=BLOCK,
         )
-        book.kept[:] = share
+        book.kept[:] = book.abroad[:] = share
         return book
 
     def project(self, market: Market, outgo: Floats) -> dict[str, Floats]:
@@ -94,17 +111,27 @@ class Portfolio:
         worth = {"interest_rate": riskless + self.opening["cash"] * market.accrual[1]}
         if self._earns_spread:
             worth["spread"] = self._ladder.after_one_year(market) - riskless
+        parts = [tranche.after_one_year(market) for tranche in self.tranches]
+        if self.deposits:
+            at_start, at_end = self._deposits(market)[:2]
+            parts.append({"currency": at_end - at_start * market.accrual[1]})
         for sleeve, income in zip(self.sleeves, self._income, strict=True):
             if sleeve.value:
-                total = sleeve.value * (1 + income) * market.paths[sleeve.index][1]
-                worth[sleeve.asset_class] = worth.get(sleeve.asset_class, 0.0) + total
+                level = currencies.hedged_level(market, sleeve.index, sleeve.currency)[1]
+                parts.append({sleeve.asset_class: (total := sleeve.value * (1 + income) * level)})
+                if sleeve.currency:
+                    gain = currencies.surprise(market, sleeve.currency)[1] - 1
+                    parts.append({"currency": total * gain})
+        for part in parts:
+            for risk, amount in part.items():
+                worth[risk] = worth.get(risk, 0.0) + amount
         return worth
 
 
 def _sleeves(
     holdings: Sequence[Holding], strategy: Strategy | None, indices: Sequence[str]
 ) -> list[Sleeve]:
-    amounts: dict[tuple[str, str], list[float]] = defaultdict(list)
+    amounts: dict[tuple[str, str, str], list[float]] = defaultdict(list)
     for held in holdings:
         if isinstance(held, Equity | Property):
             if held.index not in indices:
@@ -113,7 +140,7 @@ def _sleeves(
                     f"does not have. Add it, or name another. {suggest(held.index, indices)}"
                 )
             name = "equity" if isinstance(held, Equity) else "property"
-            amounts[name, held.index].append(held.market_value)
+            amounts[name, held.index, held.currency or ""].append(held.market_value)
     for name in ("equity", "property"):
         if strategy and strategy.weights.get(name) and all(key[0] != name for key in amounts):
             if name not in indices:
@@ -121,5 +148,8 @@ def _sleeves(
                     f"the strategy buys {name}, but none is held and no index is called '{name}'. "
                     "Add that index, or a holding of value 0 that names the one to buy."
                 )
-            amounts[name, name] = []
-    return [Sleeve(*key, math.fsum(values)) for key, values in sorted(amounts.items())]
+            amounts[name, name, ""] = []
+    return [
+        Sleeve(name, index, math.fsum(values), currency or None)
+        for (name, index, currency), values in sorted(amounts.items())
+    ]

@@ -23,12 +23,14 @@ class Returns(NamedTuple):
     prices: Floats  # (year, term, scenario): zero-coupon bonds
     levels: Floats  # (sleeve, year, scenario): price indices
     income: Floats  # (sleeve): as a share of the closing price
+    deposits: Floats  # foreign cash with its interest, if none were spent; no rows without any
 
 
 class Book(NamedTuple):
     """What is held now, by scenario."""
 
-    cash: Floats
+    cash: Floats  # foreign deposits included
+    abroad: Floats  # the share of the opening foreign deposits not yet spent
     kept: Floats  # the share of the opening bonds not yet sold
     bought: Floats  # (year ahead, scenario): the flows of bonds bought since
     units: Floats  # (sleeve, scenario): of each index
@@ -43,6 +45,7 @@ def open_book(
     weights = np.where(np.bincount(codes, values)[codes] > 0, values, 1.0)
     return Book(
         cash=np.full(lanes, cash),
+        abroad=np.ones(lanes),
         kept=np.ones(lanes),
         bought=np.zeros((bond_term + 1, lanes)),
         units=np.repeat(values[:, None], lanes, axis=1),
@@ -77,6 +80,17 @@ def trade(
     _trade_bonds(book, returns.prices[year], out[BOND], targets[BOND])
     _trade_sleeves(book, returns.levels, year, out, targets)
     _settle(book, costs, targets, out)
+    if len(returns.deposits):
+        _repatriate(book, returns.deposits[year])
+
+
+@kernel
+def _repatriate(book: Book, deposits: Floats) -> None:
+    """Cash at home is spent first, and then foreign deposits, pro rata."""
+    for lane in range(len(deposits)):
+        left = max(book.cash[lane], 0.0)
+        if book.abroad[lane] * deposits[lane] > left:
+            book.abroad[lane] = left / deposits[lane]
 
 
 @kernel
@@ -86,6 +100,10 @@ def collect(book: Book, returns: Returns, year: int, outgo: Floats, out: Floats)
     for lane in range(lanes):
         out[INTEREST, lane] = cash[lane] * (returns.accrual[year, lane] - 1.0)
         out[BOND_FLOWS, lane] = book.kept[lane] * returns.bond_flows[year, lane] + bought[0, lane]
+    if len(returns.deposits):
+        for lane in range(lanes):
+            at_home = returns.deposits[year - 1, lane] * returns.accrual[year, lane]
+            out[INTEREST, lane] += book.abroad[lane] * (returns.deposits[year, lane] - at_home)
     for ahead in range(len(bought) - 1):
         for lane in range(lanes):
             bought[ahead, lane] = bought[ahead + 1, lane]

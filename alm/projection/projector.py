@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from alm.assets.bonds import price
+from alm.assets.currencies import check_currencies, curve_of
 from alm.assets.holdings import CLASSES, Bond
 from alm.company import Company
 from alm.dependence import Dependence
@@ -24,8 +25,10 @@ from esg.generator import Measure
 RISKS = (
     "interest_rate",
     "spread",
+    "default",
     "equity",
     "property",
+    "currency",
     "inflation",
     "reserve",
     "premium",
@@ -58,11 +61,12 @@ class Projector:
     ) -> None:
         self.company, self.economy = company, economy
         generator = economy.yearly(years=years, seed=seed, measure=measure)
+        check_currencies(company.holdings, economy)
         curve, bonds = economy.initial_curve, []
         for held in company.holdings:
             if isinstance(held, Bond):
                 with about(f"bond '{held.name}'"):
-                    bonds.append(price(held, curve, company.valuation_date))
+                    bonds.append(price(held, curve_of(held, economy), company.valuation_date))
         liabilities = company.liabilities
         for name, liability in liabilities.items():
             with about(f"liability '{name}'"):

@@ -58,7 +58,7 @@ class Fund:
         people = open_population(self.policies, BLOCK)
         accounts = stepping.open_accounts(self.policies, people, self.provision)
         book = self.portfolio.open_book(self.share)
-        ledger = self.book_values.open_ledger(book, self.share)
+        ledger = self.book_values.open_ledger(book, self.share, market)
         out = np.zeros((len(stepping.OUTPUTS), market.years + 1, BLOCK))
         mortality = market.mortality if market.basis.mortality else np.ones(out.shape[1:])
         state = people, accounts, book, ledger

@@ -95,10 +95,10 @@ class CIR(RateModel):
 
         if not self.meets_feller:
             raise InputError(
-                "indexed flows cannot be valued accurately when inflation is correlated with a CIR "
-                "rate that breaks the Feller condition. Set that correlation to 0, or use Vasicek."
+                "prices are not accurate when inflation or spreads are correlated with a CIR rate "
+                "that breaks the Feller condition. Set that correlation to 0, or use Vasicek."
             )
-        warn("indexed flows are valued approximately, as inflation is correlated with a CIR rate.")
+        warn("indexed flows and credit are valued approximately when correlated with a CIR rate.")
         mean, variance = self.moments(times, real_world=False)
         mean = np.maximum(mean, 1e-100)
         shape = mean**2 / np.maximum(variance, 1e-12 * mean**2)

@@ -31,3 +31,9 @@ def same_currency(first: str, second: str) -> bool:
     """Whether two names can mean one currency, as DH and MAD do."""
     one, other = ({*_SIGNS.get(plain(name), ()), name.upper()} for name in (first, second))
     return bool(one & other)
+
+
+def currency_code(name: str) -> str | None:
+    """EUR for € or eur. None for a sign that several currencies share."""
+    codes = _SIGNS.get(plain(name), (name.upper(),))
+    return codes[0] if len(codes) == 1 else None

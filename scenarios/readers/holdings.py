@@ -53,6 +53,7 @@ class HoldingRow:
 class HoldingsTable:
     rows: list[HoldingRow]
     prices: Prices | None  # what the header says of bonds' market values, if there are any
+    heading: str  # of the market values
     reading: Reading
 
 
@@ -62,8 +63,12 @@ def read_holdings(
     *,
     valuation_date: date,
     currency: str | None = None,
+    foreign: bool = False,
 ) -> HoldingsTable:
-    """Read holdings. Equity and property follow the index named after their class by default."""
+    """Read holdings. Equity and property follow the index named after their class by default.
+
+    With `foreign`, the currency column may name other currencies than `currency`.
+    """
     grid = read_grid(path, options, fits=lambda sheet: find_header(sheet, COLUMNS).covers(COLUMNS))
     header = find_header(grid, COLUMNS)
     if header.covers(COLUMNS):
@@ -74,7 +79,7 @@ def read_holdings(
     classes = _classes(table)
     bonds = classes == "bond"
     _check_needs(table, classes)
-    _check_currency(table, currency)
+    _check_currency(table, currency, foreign)
     _check_maturities(table, bonds, valuation_date)
     _warn_of_slips(table, classes)
     _warn_of_copies(table)
@@ -101,7 +106,7 @@ def read_holdings(
         for at, kind in enumerate(classes)
     ]
     prices = stated_prices(values.header) if (bonds & ~values.missing()).any() else None
-    return HoldingsTable(rows=rows, prices=prices, reading=reading)
+    return HoldingsTable(rows=rows, prices=prices, heading=values.header, reading=reading)
 
 
 def _optional(table: Table, name: str) -> list[Any]:
@@ -148,11 +153,11 @@ def _check_needs(table: Table, classes: Texts) -> None:
             )
 
 
-def _check_currency(table: Table, currency: str | None) -> None:
+def _check_currency(table: Table, currency: str | None, foreign: bool) -> None:
     column = table.cells("currency") if "currency" in table else None
     if currency is None and column is not None:
         currency = next(filter(None, table["currency"]), None)
-    check_currency(table.cells("market_value"), currency, column)
+    check_currency(table.cells("market_value"), currency, None if foreign else column)
     for name in ("nominal", "book_value"):
         if name in table:
             check_currency(table.cells(name), currency)

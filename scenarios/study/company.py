@@ -9,6 +9,7 @@ from esg.errors import InputError, about, warn
 from scenarios.readers import HoldingRow, read_holdings
 from scenarios.study import schema
 from scenarios.study.document import Document
+from scenarios.study.exchange import in_own_currency
 from scenarios.study.liabilities import build_liabilities
 
 
@@ -38,7 +39,9 @@ def _holdings(document: Document, today: date) -> list[Holding]:
         raise InputError('a run needs holdings. Add [assets], with file = "holdings.csv".')
     section = document.read(keys, schema.Assets)
     path = document.file(section.file)
-    table = read_holdings(path, section, valuation_date=today, currency=document.currency)
+    table = read_holdings(
+        path, section, valuation_date=today, currency=document.currency, foreign=True
+    )
     document.keep(keys, table.reading)
     if table.prices == "clean" and "prices" not in section.model_fields_set:
         warn(
@@ -51,7 +54,7 @@ def _holdings(document: Document, today: date) -> list[Holding]:
             'prices = "clean" adds again. Remove that key, or correct the header.'
         )
     holdings = []
-    for row in table.rows:
+    for row in in_own_currency(table, section.exchange_rates, document):
         with document.checking(keys), about(f"{row.place}, '{row.name}'"):
             holdings.append(_holding(row, today, clean=section.prices == "clean"))
     return holdings
@@ -59,7 +62,7 @@ def _holdings(document: Document, today: date) -> list[Holding]:
 
 def _holding(row: HoldingRow, today: date, *, clean: bool) -> Holding:
     given: dict[str, Any] = {"name": row.name, "market_value": row.market_value}
-    given |= {"rating": row.rating, "issuer": row.issuer}
+    given |= {"rating": row.rating, "issuer": row.issuer, "currency": row.currency}
     if row.asset_class == "cash":
         return alm.Cash(**given)
     if row.asset_class != "bond":

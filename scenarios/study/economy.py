@@ -8,7 +8,7 @@ import esg
 from scenarios.study import schema
 from scenarios.study.curve import build_curve
 from scenarios.study.document import Document
-from scenarios.study.models import CORRELATION, INDICES, INFLATION, RATES, Models
+from scenarios.study.models import CORRELATION, CREDIT, INDICES, INFLATION, RATES, Models
 
 
 def build_economy(document: Document, today: date) -> esg.Economy | None:
@@ -30,6 +30,9 @@ def assemble(models: Models) -> esg.Economy | None:
     if document.get(INFLATION) is not None:
         with document.checking(INFLATION):
             parts["inflation"] = models.inflation()
+    if document.get(CREDIT) is not None:
+        with document.checking(CREDIT):
+            parts["credit"] = models.credit()
     for name in document.names(INDICES):
         with document.checking((*INDICES, name)):
             parts["indices"][name] = models.index(name)

@@ -9,6 +9,7 @@ from esg.calibration import Calibration, calibrate_correlation
 from esg.correlation import Pairs
 from esg.errors import InputError
 from esg.models import INDEX_MODELS, RATE_MODELS
+from esg.models.credit import Credit
 from esg.models.rates import RateModel
 from scenarios.readers import Reading
 from scenarios.study import fits, schema, sources
@@ -17,6 +18,7 @@ from scenarios.study.document import Document, Keys
 
 RATES, INFLATION = ("economy", "rates"), ("economy", "inflation")
 INDICES, CORRELATION = ("economy", "indices"), ("economy", "correlation")
+CREDIT = ("economy", "credit")
 # What a history does not say, or what a view may replace without spoiling the rest of the fit.
 _BESIDE_HISTORY = (
     *("level", "start", "price_of_risk", "second_price_of_risk"),
@@ -76,6 +78,9 @@ class Models:
             INFLATION, table, "inflation", esg.Inflation, price_index=table.price_index
         )
         return self._record(INFLATION, None, model)
+
+    def credit(self) -> Credit:
+        return Credit(**dict(self.document.read(CREDIT, schema.Credit)))
 
     def index(self, name: str) -> esg.BlackScholes:
         """One that is fitted to options needs the rest of the economy, so it has a stand-in."""

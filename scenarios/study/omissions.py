@@ -10,7 +10,9 @@ from esg.economy import Economy
 def risks_not_modelled(projector: Projector) -> list[str]:
     company, economy = projector.company, projector.economy
     held = projector.portfolio.opening
-    bonds = bool(held["bond"] or (company.strategy and company.strategy.weights.get("bond")))
+    buys = bool(company.strategy and company.strategy.weights.get("bond"))
+    bonds = bool(held["bond"]) or buys
+    foreign = any(each.currency for each in company.holdings)
     indexed = any(
         getattr(each.rules if isinstance(each, Pension) else each, "indexed", False)
         for each in company.liabilities.values()
@@ -26,11 +28,16 @@ def risks_not_modelled(projector: Projector) -> list[str]:
     ]
     applies = {
         "operational risk": True,
-        "spread widening and default of bonds": bonds,
+        "spread widening and default of bonds": bonds and not economy.credit,
+        "rating migration": bool(held["bond"] and economy.credit),
+        "credit risk of the bonds that the strategy buys": buys and bool(economy.credit),
         "default of banks": True,
         "reinsurance": bool(company.lines) and not any(line.reinsurance for line in lines),
-        "concentration": True,
-        "currency": True,
+        "concentration": not economy.credit,
+        "concentration outside bonds": bool(economy.credit),
+        "currency": not foreign,
+        "foreign interest rates": foreign,
+        "currency of liabilities": foreign,
         "twists of the yield curve": one_factor,
         "inflation of liabilities": bool(company.liabilities) and not indexed,
         f"premium risk of {', '.join(closed)} (no new business)": bool(closed),

@@ -62,12 +62,24 @@ class EconomyTables(Section):
     rates: Table = {}
     indices: Table = {}
     inflation: Table = {}
+    credit: Table = {}
     correlation: Table = {}
+
+
+class Credit(Section):
+    speed: float
+    volatility: float
+    loadings: dict[str, float]
+    default_probability: dict[str, float]
+    recovery: float | dict[str, float]
+    issuer_correlation: float
+    spread_correlation: float
 
 
 class Assets(TableOptions):
     file: str
     prices: Literal["dirty", "clean"] = "dirty"
+    exchange_rates: dict[str, float] = Field(default_factory=dict)
 
 
 class LineTables(TableOptions):
