@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from alm.projection.digest import SAMPLE, Digest
+from alm.projection.digest import Digest
 from alm.projection.event_drivers import DRAWN_RISKS, Driver, Moves, first_years, market_moves
 from alm.projection.projector import Projector
 from alm.risk.capital import ROUNDING, SCR_LEVEL, estimates
@@ -14,9 +14,14 @@ from alm.risk.event import mean_given, ranked_around
 from alm.risk.measures import Estimate, mean, quantile_ranks
 
 
+def sampled(run: Digest) -> int:
+    """Of how many first scenarios the run kept the details."""
+    return int(run.arrays["sample", "assets"].shape[-1])
+
+
 def sampled_moves(projector: Projector, seed: int, run: Digest) -> Moves:
-    """Each driver that is random, in the run's first SAMPLE scenarios. None if the loss is not."""
-    loss = run.arrays["scenario", "loss"][:SAMPLE]
+    """Each driver that is random, in the run's sampled scenarios; none if the loss is certain."""
+    loss = run.arrays["scenario", "loss"][: sampled(run)]
     least = ROUNDING * (abs(projector.assets) + abs(projector.best_estimate))
     if np.ptp(loss) <= least:
         return {}
@@ -27,7 +32,7 @@ def sampled_moves(projector: Projector, seed: int, run: Digest) -> Moves:
     market = {driver: np.concatenate(parts)[: len(loss)] for driver, parts in pieces.items()}
     drawn = {Driver("claims", line): each for line, each in run.group("one_year_loss").items()}
     drawn |= {
-        Driver(risk): each[:SAMPLE]
+        Driver(risk): each[: sampled(run)]
         for risk, each in run.group("risk").items()
         if risk in DRAWN_RISKS
     }
@@ -39,7 +44,7 @@ def sampled_moves(projector: Projector, seed: int, run: Digest) -> Moves:
 def event(run: Digest, moves: Moves, scr: Estimate) -> xr.Dataset:
     """Each driver's mean where the loss is the SCR, and the numbers of two telling scenarios."""
     loss = run.arrays["scenario", "loss"]
-    sample = loss[:SAMPLE]
+    sample = loss[: sampled(run)]
     rank = quantile_ranks(len(sample), SCR_LEVEL)[0]
     near = ranked_around(sample, rank, max((len(sample) - rank) // 2, 2))
     found = {driver: mean_given(sample[near], each[near], scr) for driver, each in moves.items()}

@@ -40,7 +40,7 @@ def levels(projector: Projector, block: Block) -> dict[Driver, Floats]:
     found |= {Driver("index", name): block.paths[name] for name in sorted(economy.income_yields)}
     found |= {
         Driver(name): block.paths[name]
-        for name in ("price_index", "inflation", "spread")
+        for name in ("price_index", "inflation", "spread_factor")
         if name in block.paths and name not in economy.income_yields
     }
     if mortality := projector.company.mortality:

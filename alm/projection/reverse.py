@@ -7,7 +7,8 @@ import numpy as np
 
 from alm.market import BLOCK
 from alm.mortality import draw_shocks
-from alm.projection.digest import SAMPLE, Digest
+from alm.projection.digest import Digest
+from alm.projection.event import sampled
 from alm.projection.event_drivers import DRAWN_RISKS, Driver, Moves, first_years, market_moves
 from alm.projection.projector import Projector
 from alm.risk.event import mean_given, ranked_around
@@ -60,15 +61,16 @@ def _gathered(
     projector: Projector, seed: int, run: Digest, numbers: Integers, mapper: Mapper
 ) -> Moves:
     by_block = np.split(numbers, np.flatnonzero(np.diff(numbers // BLOCK)) + 1)
-    pieces = list(mapper(partial(_in_block, projector, seed), by_block))
+    pieces = list(mapper(partial(_in_block, projector, seed, sampled(run)), by_block))
     found = {key: np.concatenate([piece[key] for piece in pieces]) for key in pieces[0]}
     for line, kept in run.group("one_year_loss").items():
         redrawn = [piece.get(Driver("claims", line), ()) for piece in pieces]
-        found[Driver("claims", line)] = np.concatenate([kept[numbers[numbers < SAMPLE]], *redrawn])
+        early = kept[numbers[numbers < len(kept)]]
+        found[Driver("claims", line)] = np.concatenate([early, *redrawn])
     return found
 
 
-def _in_block(projector: Projector, seed: int, numbers: Integers) -> Moves:
+def _in_block(projector: Projector, seed: int, kept: int, numbers: Integers) -> Moves:
     """The drivers and the raw state of some scenarios of a block, with the claims not kept."""
     first = int(numbers[0]) // BLOCK * BLOCK
     count = int(numbers[-1]) + 1 - first
@@ -78,7 +80,7 @@ def _in_block(projector: Projector, seed: int, numbers: Integers) -> Moves:
     found |= {Driver("path", name): path[1] for name, path in block.paths.items()}
     found |= {Driver(kind, str(at)): row for kind in rows for at, row in enumerate(rows[kind])}
     found = {key: values[numbers - first] for key, values in found.items()}
-    if len(late := numbers[numbers >= SAMPLE]) and projector.company.lines:
+    if len(late := numbers[numbers >= kept]) and projector.company.lines:
         details = next(projector.outcomes(first, count)).details
         for line in projector.company.lines:
             found[Driver("claims", line)] = details[line]["one_year_loss"][late - first]

@@ -17,7 +17,7 @@ LEVELS = {
     "rate_10": "10-year rate",
     "price_index": "Consumer prices",
     "inflation": "Inflation rate",
-    "spread": "Spread factor",
+    "spread_factor": "Spread factor",
     "mortality": "Mortality",
 }
 ROLL_FORWARD = {
@@ -120,7 +120,7 @@ Column = tuple[str, list[Figure]]
 
 def _driver(key: str, path: Sequence[float]) -> Column:
     kind, _, subject = key.partition(".")
-    if kind in ("rate_1", "rate_10", "inflation", "spread"):
+    if kind in ("rate_1", "rate_10", "inflation", "spread_factor"):
         return LEVELS[kind], [Figure(each, "percent", 3) for each in path]
     return Name(subject) or LEVELS[kind], [Figure(each, "number", 5) for each in path]
 

@@ -16,7 +16,7 @@ DRIVERS: dict[str, tuple[str, Kind, int]] = {
     "index": ("Return of indices, before income", "percent", 1),
     "price_index": ("Inflation over the year", "percent", 2),
     "inflation": ("Change in the inflation rate", "percent", 2),
-    "spread": ("Change in the spread factor", "percent", 2),
+    "spread_factor": ("Change in the spread factor", "percent", 2),
     "mortality": ("Change in death rates", "percent", 1),
     "mortality_trend": ("Change in their yearly trend", "percent", 2),
     "claims": ("One-year loss on claims reserves", "money", 1),
@@ -39,7 +39,7 @@ OUTCOMES: dict[str, tuple[str, Kind, int]] = {
 def summarise(tree: xr.DataTree) -> Summary:
     summary: Summary = {}
     if "event" in tree.children:
-        summary["event"] = _figures(tree["event"].to_dataset(inherit=False))
+        summary["event"] = _figures(tree.children["event"].to_dataset(inherit=False))
     if "reverse_stress" in tree.children:
         nodes = tree["reverse_stress"].children
         summary["reverse_stress"] = [

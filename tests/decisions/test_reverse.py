@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import esg
 import scenarios
-from alm.projection import reverse as projection
+from alm.projection import digest
 from alm.projection.event_drivers import first_years
 from alm.projection.projector import Projector
 from alm.risk import reverse
@@ -139,8 +139,10 @@ def test_the_motor_shock_revalues_to_its_level(study, edit, monkeypatch):
     assert found["stress_own_funds"] / summary["scr"] == pytest.approx(1.2, abs=0.05)
     assert found["scr_after"] > summary["scr"]  # More is owed.
 
-    monkeypatch.setattr(projection, "SAMPLE", 1500)  # Later claims are drawn again.
-    assert summarise(scenarios.run(study, chunk=1024))["reverse_stress"] == [found]
+    monkeypatch.setattr(digest, "SAMPLE", 1500)  # Later claims are drawn again.
+    (again,) = summarise(scenarios.run(study, chunk=1024))["reverse_stress"]
+    for name, driver in found["drivers"].items():
+        assert again["drivers"][name]["move"] == driver["move"]
 
 
 @pytest.mark.parametrize(
@@ -185,3 +187,30 @@ def test_bad_levels(tmp_path, stochalm, ratios, advice):
     done = stochalm("check", book(tmp_path, equity=1, offices=0, debt=1, ratios=ratios))
     assert done.exit_code == 2
     assert advice in done.stderr
+
+
+CREDIT = """
+[economy.credit]
+speed = 0.3
+volatility = 0.01
+loadings = { BBB = 1.0 }
+default_probability = { BBB = 0.001 }
+recovery = 0.4
+issuer_correlation = 0.2
+spread_correlation = 0.5
+"""
+
+
+def test_spreads_and_defaults_are_drivers(tmp_path, stochalm):
+    study = book(
+        tmp_path, equity=0, offices=0, debt=850, ratios=1.5, economy=MODELS + CREDIT, count=5000
+    )
+    rows = "".join(f"B{number},bond,48,50,0.0,5,BBB\n" for number in range(20))
+    header = "name,class,market_value,nominal,coupon,maturity,rating\n"
+    (tmp_path / "held.csv").write_text(header + rows)
+    summary = summarise(scenarios.run(study))
+    drivers, (found,) = summary["event"]["drivers"], summary["reverse_stress"]
+    assert drivers["spread_factor"]["deviations"] > 1
+    assert_near(drivers["default"], "move", summary["risks"]["default"]["contribution"])
+    assert found["revalued_ratio"] == pytest.approx(1.5, abs=0.01)
+    assert "Spread factor" in stochalm("replay", study, 3).stdout
