@@ -28,7 +28,7 @@ def mean_line(line: Line, lost: Mapping[int, float]) -> Line:
     parts: dict[str, Any] = {}
     if business := line.new_business:
         large = business.large_losses and _MeanLosses(**vars(business.large_losses))
-        parts["new_business"] = _MeanBusiness(**vars(business) | {"large_losses": large})
+        parts["new_business"] = altered(_MeanBusiness(**vars(business)), large_losses=large)
     if line.reinsurance:
         parts["reinsurance"] = _MeanReinsurance(**vars(line.reinsurance), lost=lost)
     return altered(line, **parts)

@@ -33,7 +33,7 @@ def planned_market(basis: Basis, economy: Economy, shocks: Mapping[int, Stress])
         expected = basis.discount(due + 0.0, indexed=True) / basis.discount(due + 0.0)
         above = np.exp(extra.cumsum()[:, None] + extra[:, None] * np.arange(prices.shape[1]))
         paths["price_index"] = expected[:, 0] * above[:, 0]
-        paths["inflation"] = economy.inflation.factor.mean(years + 0.0) + extra
+        paths["inflation"] = economy.inflation.factor.mean(years.astype(float)) + extra
         indexed = prices * expected * above
 
     drawn = next(basis.markets(0, 1))

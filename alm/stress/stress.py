@@ -83,7 +83,7 @@ class Stress(Shock):
     @property
     def sizes(self) -> dict[str, float]:
         """The shocks that move something, keyed as in a study: `indices.equity`."""
-        sizes = {}
+        sizes: dict[str, float] = {}
         for key in (each.name for each in fields(self) if each.name in self.moved):
             if isinstance(given := getattr(self, key), Mapping):
                 sizes |= {f"{key}.{_label(name)}": float(size) for name, size in given.items()}
