@@ -20,11 +20,11 @@ _COUNTED = 20.0  # The largest expected number of defaults in a pool that is dra
 
 
 class Obligor(NamedTuple):
-    """One issuer, or with no name a pool of `count` equal ones."""
+    """One issuer, or with no name a pool of `members` equal ones."""
 
     grade: str
     issuer: str | None
-    count: int = 1
+    members: int = 1
 
 
 def grades_of(bonds: Sequence[PricedBond], credit: Credit) -> list[str]:
@@ -96,7 +96,7 @@ def default_shares(
         if obligor.issuer:
             share[:] = share < chance
         else:
-            _binomial_shares(obligor.count, chance.ravel(), ndtri(share).ravel(), share.ravel())
+            _binomial_shares(obligor.members, chance.ravel(), ndtri(share).ravel(), share.ravel())
     return shares
 
 

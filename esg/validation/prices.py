@@ -89,7 +89,7 @@ def _indexed_bonds(economy: Economy, deflated: Floats, bias: float) -> Iterator[
         return
     times = np.arange(years + 1.0)
     growth, slope = economy.inflation.log_growth(times)
-    growth -= economy.term_structure.covariance(economy.inflation, correlations, 0, years)[0]
+    growth -= economy.term_structure.covariance(economy.inflation.factor, correlations, 0, years)[0]
     targets = economy.initial_curve.discount(times) * np.exp(
         growth + slope * economy.inflation.start
     )

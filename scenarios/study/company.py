@@ -5,12 +5,14 @@ from typing import Any
 
 import alm
 from alm.assets.holdings import Holding
+from alm.assets.ratings import GOVERNMENT, GRADES, grade
 from esg.errors import InputError, about, warn
 from scenarios.readers import HoldingRow, read_holdings
 from scenarios.study import schema
 from scenarios.study.document import Document
 from scenarios.study.exchange import in_own_currency
 from scenarios.study.liabilities import build_liabilities
+from scenarios.study.models import CREDIT
 
 
 def build_company(document: Document, today: date) -> alm.Company | None:
@@ -57,7 +59,27 @@ def _holdings(document: Document, today: date) -> list[Holding]:
     for row in in_own_currency(table, section.exchange_rates, document):
         with document.checking(keys), about(f"{row.place}, '{row.name}'"):
             holdings.append(_holding(row, today, clean=section.prices == "clean"))
+    if document.get(CREDIT) is not None:
+        _report_credit(document, [held for held in holdings if isinstance(held, alm.Bond)])
     return holdings
+
+
+def _report_credit(document: Document, bonds: list[alm.Bond]) -> None:
+    """Show how ratings were read, and what empty cells were taken to mean."""
+    written: dict[str, list[str]] = {name: [] for name in GRADES}
+    for bond in bonds:
+        with document.checking(("assets",)), about(f"bond '{bond.name}'"):
+            written[grade(bond.rating)].append(bond.rating or "empty")
+    for name, ratings in written.items():
+        if ratings:
+            found = ", ".join(sorted(set(ratings)))
+            document.report(("assets",), f"Bonds graded {name} ({len(ratings)}): {found}.")
+    unnamed = [b for b in bonds if not b.issuer and b.rating not in written[GOVERNMENT]]
+    if len(unnamed) > 1:
+        warn(
+            f"{len(unnamed)} bonds have no issuer, so each defaults by its own name. If some share "
+            "one, default risk is understated: fill in the issuer column."
+        )
 
 
 def _holding(row: HoldingRow, today: date, *, clean: bool) -> Holding:

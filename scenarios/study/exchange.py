@@ -44,6 +44,9 @@ def in_own_currency(
             else f"read as already in {own}. If they are in {code}, give exchange_rates.{code}"
         )
         document.report(("assets",), f"Amounts of holdings in {code} ({codes.count(code)}): {how}.")
+        index = document.get(("economy", "indices", code))
+        if isinstance(index, dict) and "model" in index and "income_yield" not in index:
+            warn(f"the short rate in {code} is taken as 0. Give it as that index's income_yield.")
     return [
         _converted(row, code, rates.get(code or "", 1.0))
         for row, code in zip(table.rows, codes, strict=True)

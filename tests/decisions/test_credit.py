@@ -223,5 +223,6 @@ def test_a_study_shows_both_risks(study, edit, stochalm):
     )
     summary = json.loads(stochalm("run", study, "--scenarios", "2000", "--json").stdout)
     assert {"spread", "default"} <= set(summary["risks"])
+    assert any("have no issuer" in each for each in summary["warnings"])
     assert "rating migration" in summary["not_modelled"]
     assert "spread widening and default of bonds" not in summary["not_modelled"]
