@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm.assets.bonds import PricedBond
-from alm.assets.ratings import GRADES, grade
+from alm.assets.ratings import GRADES, folded, grade
 from esg.arrays import Floats, Words
 from esg.errors import InputError, about, suggest
 from esg.models.credit import CYCLE, LOT, Credit
@@ -50,7 +50,7 @@ def grades_of(bonds: Sequence[PricedBond], credit: Credit) -> list[str]:
 def obligors_of(bonds: Sequence[PricedBond], credit: Credit) -> list[Obligor]:
     """Each bond's. Size goes by nominal, so that a stress on prices leaves the draws in place."""
     grades = grades_of(bonds, credit)
-    issuers = [" ".join((bond.issuer or bond.name).casefold().split()) for bond in bonds]
+    issuers = [folded(bond.issuer or bond.name) for bond in bonds]
     risks: dict[str, float] = defaultdict(float)
     sizes: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for bond, rated, issuer in zip(bonds, grades, issuers, strict=True):

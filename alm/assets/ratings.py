@@ -25,6 +25,12 @@ _GRADE_OF = {word: grade for grade, known in _WORDS.items() for word in known.sp
 _NOTCHED = re.compile(r"([abc]+) ?[123+\-−–]?(?: ?\(?(?:sf|u|pi)\)?)?(?: ?\*[+-]?)?")
 
 
+def folded(label: str) -> str:
+    """Without case, accents or spare spaces."""
+    letters = unicodedata.normalize("NFKD", label)
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
+
+
 @lru_cache(maxsize=256)
 def grade(rating: str | None) -> str:
     """One of GRADES, from a long-term rating of S&P, Fitch or Moody's. Notches are dropped.
@@ -32,8 +38,7 @@ def grade(rating: str | None) -> str:
     >>> grade("BBB-"), grade("Baa3"), grade("État"), grade(None)
     ('BBB', 'BBB', 'government', 'unrated')
     """
-    letters = unicodedata.normalize("NFKD", rating or "")
-    text = "".join(c for c in letters if not unicodedata.combining(c)).casefold().strip()
+    text = folded(rating or "")
     if word := _GRADE_OF.get(" ".join(re.findall(r"\w+", text))):
         return word
     if (found := _NOTCHED.fullmatch(text)) and found[1] in _LETTERS:

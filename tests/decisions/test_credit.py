@@ -105,7 +105,11 @@ def test_a_granular_book_has_vasiceks_quantile():
 
 
 def test_an_issuers_bonds_default_together_and_once():
-    paths = run(zeros(4, issuer="Acme"), credit(0.1), years=3)
+    paths = run(
+        zeros(2, issuer="Société  A", nominal=25) + zeros(2, issuer="SOCIETE A", nominal=25),
+        credit(0.1),
+        years=3,
+    )
     assert set(defaulted(paths).round(9)) == {0, 1}
     assert_mean(paths["bond"].values[3] > 0, 0.9**3)
     assert set((paths["assets"][3] / (100 * math.exp(-2 * RATE))).values.round(9)) == {0.4, 1}
