@@ -1,7 +1,7 @@
 """Bonds that bear credit or currency risk, as a few ladders for each grade and currency."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class Tranche:
         self.bonds = list(holders.values())  # by obligor
         times, values, _ = flows_of([bond for bonds in self.bonds for bond in bonds])
         self.value, self._last = float(values.sum()), max(int(np.ceil(times.max())), 1)
+        self._values = np.array([flows_of(bonds)[1].sum() for bonds in self.bonds])
         self._riskless = None if currency else Ladder(basis, times, values)
 
         self._held = np.zeros((len(holders), basis.years + 1, self._last + 1))
@@ -106,6 +107,13 @@ class Tranche:
         if self.credit:
             worth["default"] = hedged - promised
         return worth | ({"currency": whole - hedged} if self.currency else {})
+
+    def default_loss(self, paths: Mapping[str, Floats]) -> Floats:
+        """What the first year's defaults take, at today's values, by scenario."""
+        assert self.credit
+        shares = default_shares(self.obligors, self.credit, paths, 1)[:, 0]
+        lost: Floats = np.einsum("o,on->n", self._values, shares)
+        return (1 - self.credit.recovered(self.grade)) * lost
 
     def _promised(self, market: Market, years: int) -> tuple[Floats, Floats]:
         """Flows and values if no one defaults, by (obligor, year, scenario).

@@ -12,6 +12,7 @@ import esg
 from esg.arrays import Floats
 from esg.errors import InputError
 from esg.models import INDEX_MODELS, RATE_MODELS
+from esg.models.credit import Credit
 
 LONGEST_BOND = 30
 
@@ -46,6 +47,8 @@ def with_economy(paths: xr.Dataset, economy: esg.Economy) -> xr.Dataset:
         "inflation": economy.inflation and asdict(economy.inflation),
         "correlation": [[*pair, value] for pair, value in economy.correlation.items()],
     }
+    if economy.credit:
+        models["credit"] = asdict(economy.credit)
     paths = paths.assign_attrs(models=json.dumps(models))
     if curve := economy.curve:
         terms = paths["maturity"].values if "maturity" in paths.coords else np.empty(0)
@@ -76,6 +79,7 @@ def stored_economy(paths: xr.Dataset) -> esg.Economy | None:
                 for name, index in models["indices"].items()
             },
             inflation=models["inflation"] and esg.Inflation(**models["inflation"]),
+            credit=Credit(**models["credit"]) if "credit" in models else None,
             correlation={(one, other): value for one, other, value in models["correlation"]},
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:

@@ -230,3 +230,17 @@ def test_a_study_shows_both_risks(study, edit, stochalm):
     assert any("have no issuer" in each for each in summary["warnings"])
     assert "rating migration" in summary["not_modelled"]
     assert "spread widening and default of bonds" not in summary["not_modelled"]
+
+
+def test_the_savings_proxy_sees_spreads_and_defaults():
+    paths = alm.project(
+        company(mixed(), liabilities=savings()),
+        moving(),
+        scenarios=4000,
+        years=1,
+        seed=1,
+        measure="real-world",
+    )
+    # A proxy that is blind to them is a fifth too high.
+    scr = alm.value_at_risk(paths["loss"], 0.995).value
+    assert abs(paths["scr_error"].values[0, 0]) < 0.05 * scr
