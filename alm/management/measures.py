@@ -47,7 +47,7 @@ def implied_yield(times: ArrayLike, amounts: ArrayLike, price: float) -> float:
 
     # Flows of one sign have one yield at most; others are searched point by point.
     points = 2 if (due >= 0).all() or (due <= 0).all() else 200
-    forces = np.linspace(*np.log1p(YIELDS), points)
+    forces = np.linspace(math.log1p(YIELDS[0]), math.log1p(YIELDS[1]), points)
     crossings = np.flatnonzero(np.diff([excess(force) > 0 for force in forces]))
     if len(crossings) != 1:
         found = "several yields give" if len(crossings) else "no single yield gives"
