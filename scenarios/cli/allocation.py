@@ -1,1 +1,28 @@
-COMMANDS = ()
+"""The command that looks for a better mix of assets."""
+
+from scenarios.cli import console
+from scenarios.cli.console import AsJson
+from scenarios.cli.studies import Scenarios, Seed, StudyFile, Workers
+
+
+def optimise(
+    study: StudyFile,
+    scenarios: Scenarios = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find efficient and matched asset mixes, with their SCR and risk of ruin."""
+    from scenarios.report.allocation import allocation_report, summarise_alone
+    from scenarios.running.allocation import optimise_study
+    from scenarios.study.loading import load_study
+
+    with console.refusing_bad_input():
+        loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
+        with console.progress_bar():
+            summary = summarise_alone(optimise_study(loaded, workers))
+    console.show(summary, allocation_report, as_json)
+    console.show_warnings(summary["warnings"])
+
+
+COMMANDS = (optimise,)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from alm.projection.results import results
 from esg.errors import noting_warnings, warn
-from scenarios.running import indicators, plans, reverse, stresses
+from scenarios.running import allocation, indicators, plans, reverse, stresses
 from scenarios.running.base import BaseRun
 from scenarios.running.chunks import Progress, run_chunks
 from scenarios.running.findings import findings
@@ -21,7 +21,13 @@ from scenarios.store.results import write_results
 from scenarios.study.loading import Study, load_study
 from scenarios.study.omissions import risks_not_modelled
 
-ANALYSES = (indicators.analyse, stresses.analyse, plans.analyse, reverse.analyse)
+ANALYSES = (
+    indicators.analyse,
+    stresses.analyse,
+    plans.analyse,
+    reverse.analyse,
+    allocation.analyse,
+)
 
 
 def run(
