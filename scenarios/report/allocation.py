@@ -105,8 +105,11 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     if "sharpe_tint" in lines:
         yield _sheet("Sharpe-Tint frontier", today + lines["sharpe_tint"], SURPLUS, weights=True)
     yield _sheet("Simulated frontier", today + lines["simulated"], keys, weights=True)
-    note = "Numbered rows are the simulated frontier. A search flatters the mixes that it picks."
-    yield _sheet("On the search's scenarios", mixes + lines["simulated"], SEARCHED, notes=[note])
+    notes = [
+        "Numbered rows are the simulated frontier. A search flatters the mixes that it picks.",
+        "It minimises a smoothed SCR, so another mix may show a lower one by chance.",
+    ]
+    yield _sheet("On the search's scenarios", mixes + lines["simulated"], SEARCHED, notes=notes)
     notes = ["Quote these figures. Own funds are after the cost to switch."]
     if found["ruin_years"] == 1:
         notes.append("Own funds are known in the first year only, so that is the horizon of ruin.")
