@@ -7,6 +7,10 @@ from alm.liabilities.cash_flows import CashFlows
 from alm.liabilities.claims import Claims
 from alm.life import Annuities, LifeTable
 from alm.loans import ClaimTable, DisabilityCover, LoanBook, Loans
+from alm.management.allocation.limits import Limit
+from alm.management.allocation.matching import match_cash_flows, match_duration
+from alm.management.allocation.variance import Moments, markowitz, sharpe_tint
+from alm.management.indicators import indicators
 from alm.mortality import MortalityRisk
 from alm.pensions import Entrants, Members, Pension, PensionRules
 from alm.premiums import Premiums, break_even_premium, premium_accounts
@@ -20,6 +24,11 @@ from alm.risk.measures import tail_value_at_risk, value_at_risk
 from alm.savings import Savings
 from alm.simulated.custom import CustomLiability
 from alm.simulated.unit_linked import UnitLinked
+from alm.stress.capital import stress_test
+from alm.stress.exposure import sensitivities
+from alm.stress.plan import project_plan
+from alm.stress.revalue import revalue
+from alm.stress.stress import Stress
 from alm.underwriting.large_losses import LargeLosses
 from alm.underwriting.line import Line
 from alm.underwriting.new_business import NewBusiness
@@ -39,10 +48,12 @@ __all__ = [
     "Equity",
     "LargeLosses",
     "LifeTable",
+    "Limit",
     "Line",
     "LoanBook",
     "Loans",
     "Members",
+    "Moments",
     "MortalityRisk",
     "NewBusiness",
     "Pension",
@@ -52,6 +63,7 @@ __all__ = [
     "Reinsurance",
     "Savings",
     "Strategy",
+    "Stress",
     "Triangle",
     "UnitLinked",
     "best_estimates",
@@ -61,9 +73,18 @@ __all__ = [
     "chain_ladder",
     "compare_reserves",
     "fit_laws",
+    "indicators",
+    "markowitz",
+    "match_cash_flows",
+    "match_duration",
     "premium_accounts",
     "project",
+    "project_plan",
     "reserve",
+    "revalue",
+    "sensitivities",
+    "sharpe_tint",
+    "stress_test",
     "tail_value_at_risk",
     "value_at_risk",
 ]

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 # "validation", "valuation" and "savings" take minutes each: ask for them by name.
-SUITES = ("kernels", "reserving", "demo", "reading", "pension", "loans")
+SUITES = ("kernels", "reserving", "demo", "reading", "pension", "loans", "stresses", "bonds")
 
 if __name__ == "__main__":
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):

@@ -11,6 +11,7 @@ from esg.curves import Curve, CurveFitter, NelsonSiegel, SmithWilson
 from esg.economy import Economy
 from esg.errors import InputError, InputWarning
 from esg.models.cir import CIR
+from esg.models.credit import Credit
 from esg.models.g2 import G2
 from esg.models.indices import BlackScholes, Merton
 from esg.models.inflation import Inflation
@@ -22,6 +23,7 @@ __all__ = [
     "CIR",
     "G2",
     "BlackScholes",
+    "Credit",
     "Curve",
     "CurveFitter",
     "Economy",
