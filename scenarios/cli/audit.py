@@ -34,7 +34,7 @@ def replay(
         if out:
             write_records(records(summary), out)
     console.show(summary, replay_report, as_json)
-    console.show_warnings(loaded.warnings)
+    console.show_warnings(summary["warnings"])
     if out:
         console.tell(f"Wrote {out}")
 

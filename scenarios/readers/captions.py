@@ -29,7 +29,7 @@ def check_currency(amounts: Cells, currency: str | None, column: Cells | None = 
     """Amounts are never converted, so all must be in the study's currency."""
     if currency is None:
         return
-    reason = f"is not in {currency}. Convert the amounts, as only one currency is modelled."
+    reason = f"is not in {currency}. Convert the amounts: only [assets] may hold another currency."
 
     def foreign(name: str) -> bool:
         return bool(name) and not same_currency(name, currency)

@@ -49,7 +49,7 @@ def read_scenarios(
         if compounding != "annual" and paths.attrs.get("content") == "scenarios":
             raise InputError("it was written by stochalm, in annual rates. Remove compounding.")
         _settle_incomes(paths, income_yields)
-        known = {*RESERVED, "rates2_factor", *indices_of(paths)}
+        known = {*RESERVED, "rates2_factor", "spread_factor", *indices_of(paths)}
         if unread := [name for name in map(str, paths) if name not in known]:
             warn(f"{', '.join(unread)} will be ignored. Name an index in [economy.indices].")
     if compounding == "continuous" and "zero_rate" in paths:

@@ -29,6 +29,7 @@ _PATHS = (
     Column("inflation", "rate", required=False),
     Column("price_index", "number", names("cpi, ipc, indice des prix"), required=False),
     Column("rates2_factor", "number", required=False),
+    Column("spread_factor", "number", required=False),
 )
 _MEASURES = dict.fromkeys(("riskneutral", "risqueneutre"), "risk-neutral")
 _MEASURES |= dict.fromkeys(("realworld", "mondereel"), "real-world")

@@ -9,6 +9,8 @@ from scenarios.report.figures import Summary
 from scenarios.report.sheets import Cell, Figure, Kind, Name, Sheet
 
 Column = tuple[str, str, Kind, int]  # heading, key, kind and digits
+NO_LIABILITY = "The study has no liability."
+HELD_ALONE = ("effective_duration", "return_on_equity")
 Rows = Sequence[tuple[str, Summary]]
 
 CLASSES = {"bond": "Bonds", "equity": "Equity", "property": "Property", "cash": "Cash"}
@@ -103,6 +105,8 @@ def _headline(found: Summary) -> Sheet:
         kind: Kind = "number" if "duration" in key else "percent"
         rows.append([label, Figure.at(figures, key, kind, 2 if kind == "number" else 1)])
         notes += _reasons([figures], [key])
+    if not found["by_liability"]:
+        notes = [NO_LIABILITY, *_reasons([sides[0], found], HELD_ALONE)]
     if (gaps := found["cash_flow_gaps"]) and (first := gaps["first_negative"]):
         rows.append(["First year of negative running gap", Figure(first["year"], "number", 0)])
         rows.append(["Lowest running gap", Figure(gaps["lowest_negative"]["running_sum"])])

@@ -88,6 +88,8 @@ def _text(cell: Cell, money: Money) -> str:
     low, high = cell.interval
     if low is None or high is None or math.isinf(high - low):
         return f"{show(cell.value)} ±?"
+    if cell.kind == "percent" and cell.value == low == 0 < high:  # an event that was never drawn
+        return f"under {show(high)}"
     return f"{show(cell.value)} ±{show((high - low) / 2)}"
 
 

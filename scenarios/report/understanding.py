@@ -52,13 +52,19 @@ def understand(study: Study) -> Summary:
     return understood
 
 
+def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        return "(" + ", ".join(f"{name} {each}" for name, each in value.items()) + ")"
+    return str(value)
+
+
 def _economy(study: Study) -> list[str]:
     tables, economy = study.resolved["economy"], study.economy
     if isinstance(economy, esg.ScenarioSet):
         return [f"scenarios from {tables['file']}"]
-    models = {key: tables[key] for key in ("rates", "inflation") if key in tables}
+    models = {key: tables[key] for key in ("rates", "inflation", "credit") if key in tables}
     lines = [
-        f"{name}: " + ", ".join(f"{key} {value}" for key, value in parameters.items())
+        f"{name}: " + ", ".join(f"{key} {_written(value)}" for key, value in parameters.items())
         for name, parameters in (models | tables.get("indices", {})).items()
     ]
     fit = "are shifted to reprice the curve" if economy.curve else "imply their own curve"

@@ -8,8 +8,10 @@ import xarray as xr
 
 from alm.management.allocation.mandate import Mandate
 from alm.management.allocation.results import allocate
+from alm.risk.measures import Estimate
 from esg.errors import about, noting_warnings, warn
 from scenarios.running.base import BaseRun, Groups
+from scenarios.running.findings import imprecision
 from scenarios.running.workers import Workers, workers_on
 from scenarios.store.provenance import provenance
 from scenarios.study.allocation import assumed_durations
@@ -42,6 +44,9 @@ def optimise_study(study: Study, workers: int | None) -> xr.DataTree:
     default = Mandate(durations=assumed_durations(study.resolved))
     with workers_on(None, workers) as pool, noting_warnings() as noted:
         groups = _groups(study, study.requests.get("allocation") or default, pool)
+        scr = Estimate(*groups["allocation/mixes"]["search_scr"].sel(mix="today").values)
+        for message in imprecision(scr, study.simulation.scenarios, positive=scr.value > 0):
+            warn(message)
     attributes = provenance(study, "allocation", noted) | {
         "scenarios": study.simulation.scenarios,
         "not_modelled": json.dumps(risks_not_modelled(study.projector)),

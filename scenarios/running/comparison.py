@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from pydantic import BaseModel
 
 from alm.risk.measures import Estimate
 from alm.stress.comparison import change_error
@@ -17,8 +18,19 @@ from esg.errors import InputError
 from scenarios.report.figures import Summary
 from scenarios.report.summary import summarise
 from scenarios.store.results import open_results
+from scenarios.study import schema
+from scenarios.study.indicators import Indicators
+from scenarios.study.stresses import Shocks
 
 DESCRIPTION = ("name", "valuation_date", "currency", "scenarios", "seed")
+DEFAULTS: dict[str, type[BaseModel]] = {  # by table
+    "": schema.Heading,
+    "simulation": schema.Simulation,
+    "assets": schema.Assets,
+    "indicators": Indicators,
+    "stress": Shocks,
+    "plan": Shocks,
+}
 
 
 def compare(a: str | PathLike[str], b: str | PathLike[str]) -> Summary:
@@ -48,7 +60,7 @@ def compare(a: str | PathLike[str], b: str | PathLike[str]) -> Summary:
         "currency": one["currency"] or other["currency"],
         "paired": paired,
         "differences": {
-            "study": _differences(*(dict(_flat(study)) for study in studies)),
+            "study": _study_differences(*studies),
             "inputs": _differences(one["inputs"], other["inputs"]),
             "versions": _differences(one["versions"], other["versions"]),
         },
@@ -83,6 +95,22 @@ def _differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> Summary:
         for key in {**one, **other}
         if one.get(key) != other.get(key)
     }
+
+
+def _study_differences(one: Summary, other: Summary) -> Summary:
+    """A key at its default is the same as none, as in a result older than that key."""
+    found = _differences(dict(_flat(one)), dict(_flat(other)))
+    return {
+        key: sides
+        for key, sides in found.items()
+        if not all(value is None or value == _default(key) for value in sides.values())
+    }
+
+
+def _default(key: str) -> Any:
+    table, name = key.partition(".")[0] if "." in key else "", key.rpartition(".")[2]
+    field = DEFAULTS[table].model_fields.get(name) if table in DEFAULTS else None
+    return field.default if field else None
 
 
 def _change(a: float, b: float, error: float | None = None) -> Summary:

@@ -14,12 +14,8 @@ WIDE = 0.1  # half the SCR's interval, as a share of the SCR
 
 def findings(groups: Mapping[str, xr.Dataset], *, has_strategy: bool) -> Iterator[str]:
     capital, count = groups["capital"], groups["/"].sizes["scenario"]
-    scr, low, high = capital["scr"].values
-    if math.isinf(high):
-        yield f"{count:,} scenarios are too few to put an upper bound on the SCR. Run more."
-    elif "solvency_ratio" in capital and high - low > 2 * WIDE * scr:
-        error = (high - low) / 2 / scr
-        yield f"with {count:,} scenarios the SCR is only known to within {error:.0%}. Run more."
+    scr = Estimate(*capital["scr"].values)
+    yield from imprecision(scr, count, positive="solvency_ratio" in capital)
     if capital["own_funds"] < 0:
         yield "own funds are negative at the valuation date."
     overdrawn = float(groups["projection"]["overdraft_probability"][-1, 0])
@@ -28,7 +24,7 @@ def findings(groups: Mapping[str, xr.Dataset], *, has_strategy: bool) -> Iterato
             f"cash runs short in {_share(overdrawn)} of scenarios, and is then borrowed at the "
             "short rate. Add a [strategy] to sell assets instead."
         )
-    yield from _valuations(groups, float(scr))
+    yield from _valuations(groups, float(scr.value))
     if claims := groups.get("claims"):
         for line, redraws in zip(claims["line"].values, claims["redraws"].values, strict=True):
             if redraws:
@@ -43,6 +39,14 @@ def findings(groups: Mapping[str, xr.Dataset], *, has_strategy: bool) -> Iterato
                 if message := domination(spread, claims.attrs["scenarios"], float(own["reserve"])):
                     yield f"'{line}': {message}"
                     break
+
+
+def imprecision(scr: Estimate, count: int, *, positive: bool) -> Iterator[str]:
+    if math.isinf(scr.high):
+        yield f"{count:,} scenarios are too few to put an upper bound on the SCR. Run more."
+    elif positive and scr.high - scr.low > 2 * WIDE * scr.value:
+        error = (scr.high - scr.low) / 2 / scr.value
+        yield f"with {count:,} scenarios the SCR is only known to within {error:.0%}. Run more."
 
 
 def _valuations(groups: Mapping[str, xr.Dataset], scr: float) -> Iterator[str]:

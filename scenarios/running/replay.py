@@ -29,7 +29,7 @@ def replay(
     """
     loaded = load_study(Path(study), company=True, seed=seed, liabilities=liabilities)
     path = replay_study(loaded, number)
-    for message in loaded.warnings:
+    for message in json.loads(path.attrs["warnings"]):
         warn(message)
     return path
 
@@ -38,6 +38,12 @@ def replay_study(study: Study, number: int) -> xr.Dataset:
     assert study.projector is not None
     count = study.economy.scenarios if isinstance(study.economy, ScenarioSet) else LARGEST_RUN
     check_whole("the scenario's number", number, 0, count - 1)
+    warnings = list(study.warnings)
+    if number >= (asked := study.simulation.scenarios):
+        warnings.append(
+            f"the study's scenarios are numbered 0 to {asked - 1}, so {number} belongs only to a "
+            "run with more of them."
+        )
     with workers_on(None, None) as pool:
         study.projector.fit(pool.map)
     return projection.replay(study.projector, int(number)).assign_attrs(
@@ -45,5 +51,5 @@ def replay_study(study: Study, number: int) -> xr.Dataset:
         valuation_date=study.heading.valuation_date.isoformat(),
         currency=study.heading.currency,
         seed=study.simulation.seed,
-        warnings=json.dumps(study.warnings),
+        warnings=json.dumps(warnings),
     )

@@ -1,6 +1,6 @@
 """[allocation]: targets, limits, and where moments and candidate bonds come from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from alm.assets.holdings import Bond
 from alm.management.allocation.mandate import Group, Mandate
 from alm.management.allocation.variance import Moments
 from alm.projection.projector import Projector
-from esg.errors import InputError, about, suggest
+from esg.errors import InputError, about, suggest, warn
 from scenarios.readers import TableOptions, read_holdings
 from scenarios.readers.allocation import read_covariance
 from scenarios.study.document import Document, Keys
@@ -19,6 +19,7 @@ from scenarios.study.schema import Section, Table
 
 KEYS = ("allocation",)
 Request = Mandate
+CURRENT = "today's, or the nearest that the limits allow"
 
 
 class Allocation(Section):
@@ -80,7 +81,23 @@ def read(document: Document, projector: Projector) -> Request | None:
     document.report(
         KEYS, f"Buckets: {', '.join(shares)}.", *(f"Limit: {x}." for x in region.limits)
     )
+    document.report(KEYS, *_describe(mandate))
     return mandate
+
+
+def _describe(mandate: Mandate) -> Iterator[str]:
+    target = mandate.target_return
+    yield f"Target return: {CURRENT if target is None else f'{target:.2%}'}."
+    if mandate.target_surplus_return is not None:
+        yield f"Target surplus return: {mandate.target_surplus_return:.2%}."
+    if (given := mandate.moments) is None:
+        yield "Returns and covariances: those of the study's first year."
+    else:
+        for name, variance in zip(given.names, given.matrix.diagonal(), strict=True):
+            mean = given.expected_returns[name]
+            yield f"Given for {name}: return {mean:.2%}, volatility {variance**0.5:.2%}."
+    bonds = "those held" if mandate.candidates is None else f"{len(mandate.candidates)} candidates"
+    yield f"Bonds for matching: {bonds}. Spare cash earns {mandate.reinvestment_rate:.2%}."
 
 
 def assumed_durations(resolved: Table) -> dict[str, float]:
@@ -142,6 +159,8 @@ def _matching(document: Document, keys: Keys, projector: Projector) -> Table:
         with about(f"{row.place}, '{row.name}'"):
             if row.asset_class != "bond":
                 raise InputError(f"it is {row.asset_class}, and only bonds can match. Remove it.")
+            if row.market_value is None:
+                warn("it has no price, so it is bought at its value on the curve. Fill it in.")
             terms = ("name", "market_value", "nominal", "coupon", "maturity", "frequency")
             bond = Bond(
                 **{key: getattr(row, key) for key in terms}, clean=section.prices == "clean"

@@ -8,7 +8,7 @@ from pydantic import Field
 
 import esg
 from esg import layout
-from esg.errors import InputError, about
+from esg.errors import InputError, about, warn
 from esg.generator import Measure
 from scenarios.readers import TableOptions
 from scenarios.readers.scenario_files import Compounding, read_scenarios
@@ -38,7 +38,9 @@ def imports_economy(document: Document) -> bool:
 
 def open_scenarios(document: Document) -> tuple[xr.Dataset, ScenarioFile]:
     models: list[str] = [
-        key for key in ("rates", "inflation", "correlation") if key in document.names(KEYS)
+        key
+        for key in ("rates", "inflation", "credit", "correlation")
+        if key in document.names(KEYS)
     ]
     names = document.names((*KEYS, "indices"))
     models += [
@@ -88,6 +90,8 @@ def build_scenario_set(
                 yearly = yearly.isel(scenario=slice(count), time=slice(wanted.years + 1))
             found = esg.ScenarioSet(paths=yearly, curve=curve, extrapolation=section.extrapolation)
             warn_of_misreadings(found, yearly)
+            if "spread_factor" in yearly:
+                warn("spread_factor is not used: a run on a file has no spread or default risk.")
         document.report(KEYS, *_describe(found, curve))
         return found
     return None

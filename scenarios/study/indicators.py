@@ -1,8 +1,10 @@
 """[indicators]: the assumptions behind durations, and the split of assets by line."""
 
+from collections.abc import Iterator
+
 from pydantic import Field
 
-from alm.management.indicators import KEY_RATES, Choices
+from alm.management.indicators import ASSUMED, KEY_RATES, Choices
 from alm.projection.projector import Projector
 from scenarios.study.document import Document
 from scenarios.study.schema import Section
@@ -24,4 +26,18 @@ def read(document: Document, projector: Projector) -> Request | None:
         return None
     choices = Choices(**document.read(KEYS, Indicators).model_dump())
     choices.check(projector.company, projector.economy)
+    document.report(KEYS, *_describe(choices))
     return choices
+
+
+def _describe(choices: Choices) -> Iterator[str]:
+    assumed = ", ".join(f"{name} {choices.durations.get(name, 0):g}" for name in ASSUMED)
+    yield f"Assumed durations, in years: {assumed}."
+    yield f"Key rates, in years: {', '.join(f'{years:g}' for years in choices.key_rates)}."
+    total = sum(choices.split.values())
+    shares = ", ".join(f"{name} {weight / total:.1%}" for name, weight in choices.split.items())
+    yield f"Assets are split by line: {shares or 'as the best estimates'}."
+    if choices.shared:
+        yield f"Split like the assets: {', '.join(choices.shared)}."
+    if choices.revalue:
+        yield "Simulated liabilities are valued again for each shift of rates."

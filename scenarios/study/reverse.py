@@ -29,4 +29,7 @@ def read(document: Document, projector: Projector) -> Request | None:
         raise InputError("solvency_ratio is an empty list. Give at least one, as [1.0].")
     for ratio in ratios:
         check_number("solvency_ratio", ratio, 0, HIGHEST_RATIO, "100% is 1.0, and ruin is 0.")
-    return Request(tuple(dict.fromkeys(ratios)))
+    ratios = list(dict.fromkeys(ratios))
+    levels = ", ".join(f"{100 * ratio:g}%" for ratio in ratios)
+    document.report(KEYS, f"Own funds after the shock, over today's SCR: {levels}.")
+    return Request(tuple(ratios))

@@ -37,6 +37,14 @@ _SLIPS = {
 }
 _QUOTED_OR_COMMENT = re.compile(r"\"[^\"]*\"|'[^']*'|#.*")
 _MISTAKEN_FOR = {"file": "triangle", "triangle": "file"}
+_TOP_KEYS = ("valuation_date", "notes", "sensitivities")
+_SHAPES = {
+    "indices": "indices.NAME",
+    "volatilities": "volatilities.DRIVER",
+    "bounds": "[low, high]",
+    "duration": "[low, high]",
+    "duration_gap": "[low, high]",
+}
 
 
 def syntax_problem(name: str, text: str, error: Exception) -> str:
@@ -70,7 +78,7 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[tuple[str, 
     # A misspelt key is one mistake, not an unknown key and a missing one.
     typed = {key: _MISTAKEN_FOR[key] if _MISTAKEN_FOR.get(key) in known else key for key in unknown}
     meant = {name for key in typed.values() for name in get_close_matches(key.casefold(), known, 1)}
-    messages = {key: f"unknown key '{key}'. {suggest(typed[key], known)}" for key in unknown}
+    messages = {key: f"unknown key '{key}'. {_advice(typed[key], known)}" for key in unknown}
     # A value of either of two types fails twice; the deeper fault is the one that was meant.
     for fault in sorted(faults, key=lambda fault: -len(fault["loc"])):
         key = str(fault["loc"][0])
@@ -79,11 +87,27 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[tuple[str, 
             reason = expected.format(message=fault["msg"], **fault.get("ctx", {}))
             if fault["type"] == "list_type" and isinstance(fault["input"], dict):
                 reason += f"; a table that may be repeated is headed [[{key}]]"
+            elif fault["type"] == "dict_type" and _is_repeated(fault["input"]):
+                reason += ", headed with single square brackets"
+            elif fault["type"] in ("list_type", "dict_type") and key in _SHAPES:
+                reason += f", as {_SHAPES[key]}"
             verb = "holds" if len(fault["loc"]) > 1 else "is"
             messages.setdefault(key, f"{key} {verb} {spell(fault['input'])}; {reason}.")
         elif key not in meant:
             messages[key] = f"{key} is missing. Add it: it has no default."
     return list(messages.items())
+
+
+def _advice(key: str, known: list[str]) -> str:
+    if key in _TOP_KEYS:
+        return "Move it to the top of the file, above the first heading in square brackets."
+    if key in ("equity", "property") and "indices" in known:
+        return f"Did you mean 'indices.{key}'?"
+    return suggest(key, known)
+
+
+def _is_repeated(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(each, dict) for each in value)
 
 
 def key_lines(text: str) -> dict[tuple[str, ...], int]:
