@@ -1,0 +1,1 @@
+"""Regulatory capital, from the same holdings and liabilities as the internal model."""
