@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from alm.regimes.parameters import Parameters
+from alm.regimes.parameters import UNSURE, Parameters
 from alm.regimes.tree import Item
+from esg.errors import warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,3 +21,20 @@ class Assessment:
     defaults: Sequence[str] = ()  # each assumption made for the user, with the key that sets it
     left_at_zero: Sequence[str] = ()  # each module not computed, with the key that fills it
     alternatives: Mapping[str, "Assessment"] = field(default_factory=dict)  # other rule sets
+
+    @property
+    def status(self) -> str:
+        """That of the least sure parameter used: illustrative, unconfirmed, user or confirmed."""
+        found = {each.status for each in self.parameters.used.values()}
+        return next((each for each in (*UNSURE, "user") if each in found), "confirmed")
+
+    def warn_if_unsure(self) -> None:
+        for each in (self, *self.alternatives.values()):
+            for status in UNSURE:
+                used = each.parameters.used.items()
+                if names := [name for name, parameter in used if parameter.status == status]:
+                    rest = f" and {len(names) - 3} more" * (len(names) > 3)
+                    warn(
+                        f"{each.title} rests on {status} parameters: {', '.join(names[:3])}{rest}. "
+                        "Replace them with those of the text in force before you file a figure."
+                    )

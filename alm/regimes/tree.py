@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from esg.errors import InputError, check_number
+
 # Each pair once, in either order, as rows[one][other]. One number serves for every pair.
 Correlations = Mapping[str, Mapping[str, float]] | float
 
@@ -28,18 +30,33 @@ def aggregate(charges: Mapping[str, float], correlations: Correlations) -> float
     >>> aggregate({"equity": 3, "property": 4}, 0)
     5.0
     """
-    names, values = list(charges), np.array(list(charges.values()), dtype=float)
+    names = [name for name, charge in charges.items() if charge]
+    values, matrix = np.array([charges[name] for name in names], dtype=float), np.eye(len(names))
     if not isinstance(correlations, Mapping):
+        check_number("the correlation", correlations, -1, 1)
         squares = correlations * values.sum() ** 2 + (1 - correlations) * (values**2).sum()
-        return math.sqrt(squares)
-    matrix = np.eye(len(names))
-    for row, column in zip(*np.triu_indices(len(names), 1), strict=True):
-        if values[row] and values[column]:
-            one, other = names[row], names[column]
-            if other not in correlations.get(one, {}):
-                one, other = other, one
-            matrix[row, column] = matrix[column, row] = correlations[one][other]
-    return math.sqrt(values @ matrix @ values)
+    else:
+        for row, column in zip(*np.triu_indices(len(names), 1), strict=True):
+            pair = _correlation(correlations, names[row], names[column])
+            matrix[row, column] = matrix[column, row] = pair
+        squares = values @ matrix @ values
+    if squares < -1e-12 * (values**2).sum():
+        raise InputError(
+            f"the correlations of {', '.join(names)} cannot hold together: they give a negative "
+            "variance. Bring the negative ones nearer to 0."
+        )
+    return math.sqrt(max(squares, 0.0))
+
+
+def _correlation(rows: Mapping[str, Mapping[str, float]], one: str, other: str) -> float:
+    given = {rows[a][b] for a, b in ((one, other), (other, one)) if b in rows.get(a, {})}
+    name = f"the correlation of {one} and {other}"
+    if not given:
+        raise InputError(f"{name} is missing. Add {one}.{other} to that table of parameters.")
+    if len(given) > 1:
+        raise InputError(f"{name} is both {min(given)} and {max(given)}. Give it once.")
+    check_number(name, value := given.pop(), -1, 1)
+    return value
 
 
 def combine(parts: Mapping[str, Item], correlations: Correlations, rule: str) -> Item:

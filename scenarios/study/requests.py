@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from alm.projection.projector import Projector
-from scenarios.study import allocation, indicators, plans, reverse, stresses
+from scenarios.study import allocation, indicators, plans, regimes, reverse, stresses
 from scenarios.study.document import Document
 
 # By the study's key. A reader gives its module's `Request`, or None if nothing is asked.
@@ -13,6 +13,7 @@ READERS: dict[str, Callable[[Document, Projector], Any]] = {
     "plan": plans.read,
     "reverse_stress": reverse.read,
     "indicators": indicators.read,
+    "regimes": regimes.read,
     "allocation": allocation.read,
 }
 

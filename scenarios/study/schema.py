@@ -44,6 +44,7 @@ class Heading(Section):
     reverse_stress: Table = {}
     indicators: Table = {}
     allocation: Table = {}
+    regimes: Table = {}
 
 
 class Simulation(Section):
