@@ -23,6 +23,13 @@ class Assessment:
     alternatives: Mapping[str, "Assessment"] = field(default_factory=dict)  # other rule sets
 
     @property
+    def ratio(self) -> float | None:
+        """Own funds over the requirement; None without the first, or if nothing is required."""
+        if self.own_funds is None or self.requirement <= 0:
+            return None
+        return self.own_funds / self.requirement
+
+    @property
     def status(self) -> str:
         """That of the least sure parameter used: illustrative, unconfirmed, user or confirmed."""
         found = {each.status for each in self.parameters.used.values()}

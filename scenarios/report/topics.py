@@ -5,7 +5,7 @@ from typing import Protocol
 
 import xarray as xr
 
-from scenarios.report import allocation, indicators, plans, reverse, stresses
+from scenarios.report import allocation, indicators, plans, regimes, reverse, stresses
 from scenarios.report.figures import Summary
 from scenarios.report.sheets import Sheet
 
@@ -18,4 +18,4 @@ class Topic(Protocol):
     def tables(self, summary: Summary) -> Iterator[Sheet]: ...
 
 
-TOPICS: tuple[Topic, ...] = (reverse, indicators, stresses, plans, allocation)
+TOPICS: tuple[Topic, ...] = (reverse, indicators, stresses, plans, regimes, allocation)

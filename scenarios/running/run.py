@@ -10,7 +10,7 @@ import xarray as xr
 
 from alm.projection.results import results
 from esg.errors import noting_warnings, warn
-from scenarios.running import allocation, indicators, plans, reverse, stresses
+from scenarios.running import allocation, indicators, plans, regimes, reverse, stresses
 from scenarios.running.base import BaseRun
 from scenarios.running.chunks import Progress, run_chunks
 from scenarios.running.findings import findings
@@ -26,6 +26,7 @@ ANALYSES = (
     stresses.analyse,
     plans.analyse,
     reverse.analyse,
+    regimes.analyse,
     allocation.analyse,
 )
 

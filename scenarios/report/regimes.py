@@ -1,0 +1,194 @@
+"""Regulatory capital, as plain data and as tables."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from scenarios.report.figures import Summary
+from scenarios.report.sheets import Cell, Figure, Name, Sheet
+
+SHOWN_DEPTH = 2  # of a tree, in the terminal
+ACRONYMS = {"scr", "bscr", "mcr", "csr", "slt", "nslt", "psap", "prec", "lgd"}
+HEADLINE = {"requirement": "Required capital", "own_funds": "Own funds", "ratio": "Ratio"}
+UNSURE = {
+    "illustrative": "ILLUSTRATIVE: some parameters are examples, not the regulator's.",
+    "unconfirmed": "UNCONFIRMED: some parameters have not been checked against the legal text.",
+}
+NOT_ALIKE = (
+    "The internal model takes the 99.5% loss of one year, net of expected returns and profits. "
+    "A regime applies instant shocks or factors, and credits no expected gain.",
+    "A blank is a risk that this side does not measure under that name. It may lie in another row.",
+    "Risks combine by simulation in the internal model, and by each regime's own rule elsewhere.",
+    "The internal model's own funds are before risk margin, tax and tier limits. A regime's follow "
+    "its own valuation rules.",
+)
+
+
+def summarise(tree: xr.DataTree) -> Summary:
+    return {"regimes": _children(tree, "regimes")} if "regimes" in tree.children else {}
+
+
+def _children(node: xr.DataTree, group: str) -> Summary:
+    below = node.children[group].children.values() if group in node.children else ()
+    return {each.attrs["name"]: _regime(each) for each in below}
+
+
+def _regime(node: xr.DataTree) -> Summary:
+    keys = ("headline", "by_risk", "defaults", "left_at_zero")
+    return {
+        **json.loads(node.attrs["figures"]),
+        "title": node.attrs["title"],
+        "status": node.attrs["status"],
+        **{key: json.loads(node.attrs[key]) for key in keys},
+        "tree": _nested(_records(node.children["tree"])),
+        "parameters": {
+            row.pop("name"): row | {"value": json.loads(row["value"])}
+            for row in _records(node.children["parameters"])
+        },
+        "alternatives": _children(node, "alternatives"),
+    }
+
+
+def _records(node: xr.DataTree) -> list[Summary]:
+    columns = {str(name): each.values.tolist() for name, each in node.data_vars.items()}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _nested(rows: list[Summary]) -> Summary:
+    levels: list[Summary] = [{}]
+    for row in rows:
+        item = {key: row[key] for key in ("value", "kind", "rule")}
+        item |= {"named": bool(row["named"]), "inputs": json.loads(row["inputs"]), "parts": {}}
+        levels[row["depth"]][row["label"]] = item
+        levels[row["depth"] + 1 :] = [item["parts"]]
+    return levels[0]
+
+
+def tables(summary: Summary) -> Iterator[Sheet]:
+    if not (regimes := summary.get("regimes")):
+        return
+    for regime in regimes.values():
+        for sheet in _sheets(regime):
+            notes = dict.fromkeys([*sheet.notes, *_cautions(regime)])
+            yield replace(sheet, subject=regime["title"], notes=list(notes))
+    yield _comparison(summary, list(regimes.values()))
+
+
+def _cautions(*regimes: Summary) -> list[str]:
+    found = {each["status"] for regime in regimes for each in regime["parameters"].values()}
+    return [note for status, note in UNSURE.items() if status in found]
+
+
+def _sheets(regime: Summary) -> Iterator[Sheet]:
+    yield Sheet("Regulatory capital", ["Value"], _headline([regime]))
+    for key, root in regime["tree"].items():
+        title, rows = _label(key), _branches({key: root}, SHOWN_DEPTH)
+        top = [[label, _value(item)] for label, item in rows]
+        yield Sheet(title, ["Value"], top)
+        whole = list(_in_full({key: root}))
+        yield Sheet(
+            f"{title}, with rules and inputs", ["Value", "Input", "Rule"], whole, detail=True
+        )
+    if others := list(regime["alternatives"].values()):
+        sets = [regime, *others]
+        yield Sheet(
+            "Rule sets side by side",
+            [each["title"] for each in sets],
+            [*_by_risk(sets), *_headline(sets)],
+            notes=_cautions(*sets),
+        )
+    for key, title in (("defaults", "Assumed by default"), ("left_at_zero", "Left at zero")):
+        if regime[key]:
+            yield Sheet(title, [], [[Name(sentence)] for sentence in regime[key]])
+    yield Sheet(
+        "Parameters used",
+        ["Value", "Status", "Date", "Source"],
+        [
+            [Name(name), _input(each["value"]), each["status"]]
+            + [Name(each["date"]), Name(each["source"])]
+            for name, each in regime["parameters"].items()
+        ],
+        detail=True,
+    )
+
+
+def _headline(regimes: list[Summary]) -> list[list[Cell]]:
+    return [
+        [label]
+        + [
+            Figure.at(each["headline"], key, "percent" if key == "ratio" else "money", 0)
+            for each in regimes
+        ]
+        for key, label in HEADLINE.items()
+    ]
+
+
+def _by_risk(regimes: list[Summary]) -> list[list[Cell]]:
+    charges = [each["by_risk"] for each in regimes]
+    return [
+        [_label(risk), *(Figure(own[risk]) if risk in own else None for own in charges)]
+        for risk in dict.fromkeys(risk for own in charges for risk in own)
+    ]
+
+
+def _comparison(summary: Summary, regimes: list[Summary]) -> Sheet:
+    model = {
+        "by_risk": dict.fromkeys(summary["risks"], 0.0),
+        "headline": {
+            "requirement": summary["scr"],
+            "requirement_interval": summary["scr_interval"],
+            "own_funds": summary["own_funds"],
+            "ratio": summary["solvency_ratio"],
+            "ratio_interval": summary["solvency_ratio_interval"],
+        },
+    }
+    rows = _by_risk([model, *regimes])
+    for row, figures in zip(rows, summary["risks"].values(), strict=False):
+        row[1] = Figure.at(figures, "standalone")
+    return Sheet(
+        "Stand-alone capital by risk",
+        ["Internal model", *(each["title"] for each in regimes)],
+        [*rows, *_headline([model, *regimes])],
+        notes=[*NOT_ALIKE, *_cautions(*regimes)],
+    )
+
+
+def _branches(
+    items: Mapping[str, Summary], deepest: float = math.inf, depth: int = 0
+) -> Iterator[tuple[str, Summary]]:
+    for key, item in items.items():
+        yield _label(key, depth, named=item["named"]), item
+        if depth < deepest:
+            yield from _branches(item["parts"], deepest, depth + 1)
+
+
+def _in_full(items: Mapping[str, Summary]) -> Iterator[list[Cell]]:
+    for label, item in _branches(items):
+        yield [label, _value(item), None, item["rule"]]
+        depth = (len(label) - len(label.lstrip())) // 2
+        for key, value in item["inputs"].items():
+            yield [_label(key, depth + 1), None, _input(value), None]
+
+
+def _label(key: str, depth: int = 0, *, named: bool = False) -> str:
+    """One of our keys in words; anything else is the user's own text."""
+    if named or not re.fullmatch(r"[a-z][a-z0-9_ ]*", key):
+        return Name("  " * depth + key)
+    words = " ".join(word.upper() if word in ACRONYMS else word for word in key.split("_"))
+    words = words.replace("non life", "non-life")
+    return "  " * depth + words[0].upper() + words[1:]
+
+
+def _value(item: Summary) -> Figure:
+    return Figure.at(item, "value", item["kind"], 1 if item["kind"] == "money" else 2)
+
+
+def _input(value: Any) -> Cell:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return Name(value)
+    return Figure(value, "number", 2 if abs(value) >= 100 else 6)
