@@ -17,6 +17,7 @@ _RANGES = {
     "reinsurer_default": (0, 1),
 }
 _RELATIVE = (-1, 5)
+LARGEST_FALL = 0.2  # of a lapse rate, if adverse_only: Delegated Regulation 2015/35, article 142
 
 DEATHS = frozenset({"mortality", "mortality_catastrophe"})
 INCEPTION = frozenset({"disability", "disability_first_year"})
@@ -32,7 +33,8 @@ class Shock:
     in the first year too unless `disability_first_year` is given. `mass_lapse` is the share that
     leaves at once, and `reinsurer_default` the share lost of what reinsurers owe.
 
-    If `adverse_only`, a liability that can tell its rows apart shocks only those whose value rises.
+    If `adverse_only`, a liability that can tell its rows apart shocks only those whose value rises,
+    and no yearly lapse rate falls by more than 20 points.
 
     >>> sorted(Shock(mortality=-0.2, expenses=0.1).moved)
     ['expenses', 'mortality']
@@ -62,7 +64,7 @@ class Shock:
 
     @property
     def _sizes(self) -> dict[str, float]:
-        sizes = {field.name: getattr(self, field.name) for field in fields(self)}
+        sizes = {field.name: getattr(self, field.name) for field in fields(Shock)}
         del sizes["adverse_only"]
         if self.disability_first_year is None:
             del sizes["disability_first_year"]
@@ -86,6 +88,10 @@ class Shock:
         moved = rates * (1 + self.mortality)
         moved[0] += self.mortality_catastrophe
         return np.where(rates < 1, np.minimum(moved, 1.0), rates)
+
+    def lapse_rate(self, rate: float) -> float:
+        floor = rate - LARGEST_FALL if self.adverse_only else 0.0
+        return min(max(rate * (1 + self.lapses), floor), 1.0)
 
     def inception(self, year: int) -> float:
         """What multiplies the chance of becoming disabled in a year, counted from 1."""

@@ -3,7 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -68,6 +70,13 @@ class Portfolio:
 
         yields = basis.economy.income_yields
         self._income = np.array([math.expm1(yields[s.index]) for s in self.sleeves])
+        self._quanto = True
+
+    def at_means(self) -> Self:
+        """The same for a path with no randomness, where no covariance offsets a quanto drift."""
+        twin = copy(self)
+        twin.tranches, twin._quanto = [each.at_means() for each in self.tranches], False
+        return twin
 
     def returns(self, market: Market) -> trading.Returns:
         settled, value = self._ladder.run_off(market, self.basis.years)
@@ -76,7 +85,8 @@ class Portfolio:
             settled, value = settled + received, value + worth
         levels = np.empty((len(self.sleeves), *value.shape))
         for sleeve, row in zip(self.sleeves, levels, strict=True):
-            row[:] = currencies.hedged_level(market, sleeve.index, sleeve.currency)
+            quoted_in = sleeve.currency if self._quanto else None
+            row[:] = currencies.hedged_level(market, sleeve.index, quoted_in)
             if sleeve.currency:
                 row *= currencies.surprise(market, sleeve.currency)
         deposits = self._deposits(market)

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -58,6 +60,13 @@ class Tranche:
             self._held[row, :, : ladder.held.shape[1]] = ladder.held
             self._early[row, :, 0], self._late[row, :, 0] = ladder.early, ladder.late
         self._slopes, self._convexity = self._spread_terms()
+        self._drawn = True
+
+    def at_means(self) -> Self:
+        """The same where nothing is random: bonds earn their spread, less the mean default."""
+        twin = copy(self)
+        twin._drawn, twin._convexity = False, np.zeros_like(self._convexity)
+        return twin
 
     def _spread_terms(self) -> tuple[Floats, Floats]:
         """B by term and C by (year, term): the factor x multiplies a price by exp(C - B x)."""
@@ -151,8 +160,10 @@ class Tranche:
         credit = self.credit
         assert credit
         shares = np.zeros((len(self.obligors), years + 1, BLOCK))
-        shares[:, 1:] = default_shares(self.obligors, credit, market.paths, years)
-        expected = credit.default_probability[self.grade] * (1 - credit.recovered(self.grade))
+        shares[:, 1:] = chance = credit.default_probability[self.grade]
+        if self._drawn:
+            shares[:, 1:] = default_shares(self.obligors, credit, market.paths, years)
+        expected = chance * (1 - credit.recovered(self.grade))
         before = np.ones_like(shares)
         for year in range(1, years + 1):
             before[:, year] = before[:, year - 1] * (1 - shares[:, year - 1])

@@ -1,5 +1,6 @@
 """The run-off of claims that have already occurred."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from alm.liabilities.speed import retimed, retimed_draws
 from alm.market import Basis, Market
 from alm.reserving.bootstrap import model_of
 from alm.reserving.choices import Choices
+from alm.reserving.futures import Drawer
 from alm.reserving.selection import Selection
 from alm.reserving.triangle import Triangle
 from alm.shock import Shock
@@ -73,7 +75,7 @@ class Claims(Choices, Liability):
 class BootstrappedClaims(Valuation):
     def __init__(self, claims: Claims, name: str, basis: Basis, shock: Shock) -> None:
         self._stream, self._indexed = f"claims/{name}", claims.indexed
-        self._model = model_of(claims.selection)
+        self._model: Drawer = model_of(claims.selection)
         self._level, self._speed = 1 + shock.claims, shock.claims_speed
         payments = retimed(self._level * claims.selection.payments, self._speed)
         early = 0.5 if claims.timing == "mid-year" else 0.0
@@ -92,6 +94,9 @@ class BootstrappedClaims(Valuation):
 
     def expected_flows(self) -> Schedule:
         return self._planned.expected_flows()
+
+    def draw_claims_through(self, wrap: Callable[[Drawer], Drawer]) -> None:
+        self._model = wrap(self._model)
 
     def _mid_year(self, market: Market, halves: Floats) -> tuple[Floats, Floats]:
         """What 1 paid in a year has cost by its end, and the prices of such payments to come."""

@@ -1,7 +1,7 @@
 """What a projection asks of a liability."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from alm.market import Basis, Market
+from alm.reserving.futures import Drawer
 from alm.shock import Shockable
 from esg.arrays import Floats
 
@@ -59,6 +60,9 @@ class Valuation(ABC):
     def flows_by_part(self) -> Mapping[str, Schedule]:
         """The expected flows of each of `parts`."""
         return {}
+
+    def draw_claims_through(self, wrap: Callable[[Drawer], Drawer]) -> None:  # noqa: B027
+        """Let `wrap` put a stand-in before the bootstrap of past claims, if there is one."""
 
     def report(self) -> "xr.Dataset | None":
         """Figures to publish about the liability: scalars, or series along one dimension."""

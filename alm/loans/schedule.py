@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm.loans.book import LoanBook
-from esg.arrays import Floats, Integers
+from esg.arrays import Flags, Floats, Integers
 from esg.sampling.compiler import kernel
 
 
@@ -24,23 +24,34 @@ class Schedule(NamedTuple):
     premiums: Floats
 
 
-def schedule(book: LoanBook) -> Schedule:
+def schedule(book: LoanBook, chosen: Flags | bool = True) -> Schedule:
     """A borrower aged 40.25 counts for three quarters at 40, and for a quarter at 41."""
+    return _walk(book, book.columns["count"] * chosen, np.empty((0, 0, 0)))[0]
+
+
+def values_by_loan(book: LoanBook, prices: Floats) -> Floats:
+    """`prices` is the worth of 1 of balance, of instalment and of premium, each by (age, month)."""
+    return _walk(book, book.columns["count"], prices)[1]
+
+
+def _walk(book: LoanBook, counts: Floats, prices: Floats) -> tuple[Schedule, Floats]:
     loans = book.columns
-    age, months, insured = loans["age"], loans["months"], loans["count"] * loans["share"]
+    age, months, insured = loans["age"], loans["months"], counts * loans["share"]
     ages = np.arange(math.floor(age.min()), math.ceil(age.max()) + 1)
-    sums = np.zeros((4, len(ages), int(months.max())))
+    sums, values = np.zeros((4, len(ages), int(months.max()))), np.zeros(len(age))
     _add_loans(
         age - ages[0],
-        loans["count"],
+        counts,
         loans["balance"] * insured,
         loans["initial_capital"] * insured * loans["premium_rate"] / 12,
         loans["rate"] / 12,
         months.astype(np.int64),
         np.where(loans["repayment"] == "bullet", months, loans["deferred_months"]).astype(np.int64),
+        prices,
         sums,
+        values,
     )
-    return Schedule(ages, *sums)
+    return Schedule(ages, *sums), values
 
 
 @kernel
@@ -52,7 +63,9 @@ def _add_loans(
     rates: Floats,
     terms: Integers,
     deferrals: Integers,
+    prices: Floats,
     out: Floats,
+    values: Floats,
 ) -> None:
     for loan in range(len(rows)):
         rate, deferral = rates[loan], deferrals[loan]
@@ -69,4 +82,10 @@ def _add_loans(
                 out[1, row, month] += balance
                 out[2, row, month] += instalment
                 out[3, row, month] += weight * premiums[loan]
+                if len(prices):
+                    values[loan] += (
+                        prices[0, row, month] * balance
+                        + prices[1, row, month] * instalment
+                        + prices[2, row, month] * weight * premiums[loan]
+                    )
                 balance += balance * rate - instalment

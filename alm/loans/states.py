@@ -44,7 +44,7 @@ def follow(
     active, lapsed = active - shock.mass_lapse, lapsed + shock.mass_lapse
     entries = np.zeros((len(ages), months, shape[1]))
     attained = (ages[:, None] + np.arange(months) // 12).clip(max=OLDEST)
-    dying, lapsing = monthly(death_rates), monthly(min(lapse * (1 + shock.lapses), 1.0))
+    dying, lapsing = monthly(death_rates), monthly(shock.lapse_rate(lapse))
     entering, course = np.zeros(attained.shape), np.zeros((OLDEST + 1, months, 4))
     if cover:
         inception = [shock.inception(1 + month // 12) for month in range(months)]

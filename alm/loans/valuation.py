@@ -1,7 +1,7 @@
 """The monthly flows of a book of loans, and their value by guarantee."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,14 @@ from alm.ladder import Ladder
 from alm.liabilities.liability import Runoff, Schedule, merged
 from alm.life.contingent import ContingentFlows
 from alm.life.tables import LifeTable, under_risk
+from alm.loans.adverse import dearer_loans
 from alm.loans.book import LoanBook
 from alm.loans.commissions import Account
 from alm.loans.disability import DisabilityCover
 from alm.loans.schedule import schedule
-from alm.loans.states import follow
+from alm.loans.states import States, follow
 from alm.market import Basis, Market
-from alm.shock import Shock
+from alm.shock import NO_SHOCK, Shock
 from esg.arrays import Floats
 
 _STATES = ("active", "temporarily_disabled", "permanently_disabled")
@@ -43,27 +44,50 @@ class LoanValuation(ContingentFlows):
         times = np.arange(1, months + 1) / 12
         discount, self._cover = basis.discount(times), cover
         self._years = years = math.ceil(months / 12)
-        rates = shock.death_rates(mortality.death_rates(due.ages, years, basis.today))
+        rates = mortality.death_rates(due.ages, years, basis.today)
         terms = {**terms, "expenses": terms["expenses"] * shock.expense_factors(times)}
-
-        # By (age, month): what is paid for each borrower active, dying or claiming.
         attained = due.ages[:, None] + np.arange(months) // 12
         covered, both = attained < end_age, attained < (cover.end_age if cover else 0)
-        for_disability = due.premiums * both * (cover.premium_share if cover else 0)
-        for_death = due.premiums * covered - for_disability
-        balances, instalments = due.balances * covered, due.instalments * both
+        share = both * (cover.premium_share if cover else 0)
+
+        def states(shock: Shock, multipliers: Floats) -> Iterator[States]:
+            dying = under_risk(
+                shock.death_rates(rates)[:, :, None], multipliers[1 : years + 1, None]
+            )
+            return follow(due.ages, months, dying, lapse, cover, shock)
+
+        def chances(shock: Shock) -> Floats:
+            """Of paying for and of claiming on death, then disability, by (age, month)."""
+            path = states(shock, np.ones((years + 1, 1)))
+            active, dying, claiming = np.stack(
+                [np.array([now.active, now.deaths, now.claiming])[..., 0] for now in path], axis=-1
+            )
+            return np.array(
+                [active * (covered - share), dying * covered, active * share, claiming * both]
+            )
+
+        parts = [(shock, due)]
+        if shock.adverse_only and shock.moved - {"expenses", "expense_inflation"}:
+            dearer = dearer_loans(
+                book, due, chances(NO_SHOCK) * discount, chances(shock) * discount, **terms
+            )
+            parts = [(shock, schedule(book, dearer)), (NO_SHOCK, schedule(book, ~dearer))]
 
         def expected(multipliers: Floats) -> Floats:
-            shocked = under_risk(rates[:, :, None], multipliers[1 : years + 1, None])
-            sums = np.empty((4 + len(_STATES), months, multipliers.shape[1]))
-            for month, now in enumerate(follow(due.ages, months, shocked, lapse, cover, shock)):
-                sums[:, month] = (
-                    for_death[:, month] @ now.active,
-                    balances[:, month] @ now.deaths,
-                    for_disability[:, month] @ now.active,
-                    instalments[:, month] @ now.claiming,
-                    *(due.loans[:, month] @ getattr(now, state) for state in _STATES),
-                )
+            sums = np.zeros((4 + len(_STATES), months, multipliers.shape[1]))
+            for felt, own in parts:
+                # By (age, month): what is paid for each borrower active, dying or claiming.
+                for_disability = own.premiums * share
+                for_death = own.premiums * covered - for_disability
+                balances, instalments = own.balances * covered, own.instalments * both
+                for month, now in enumerate(states(felt, multipliers)):
+                    sums[:, month] += (
+                        for_death[:, month] @ now.active,
+                        balances[:, month] @ now.deaths,
+                        for_disability[:, month] @ now.active,
+                        instalments[:, month] @ now.claiming,
+                        *(own.loans[:, month] @ getattr(now, state) for state in _STATES),
+                    )
             self._loans = dict(zip(_STATES, sums[4:], strict=True))
             self._accounts = {"death": Account(sums[0], sums[1], discount, self.grid, **terms)}
             if cover:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from alm.assets.bonds import price
 from alm.assets.currencies import check_currencies, curve_of
 from alm.assets.holdings import CLASSES, Bond
+from alm.assets.portfolio import Portfolio
 from alm.company import Company
 from alm.dependence import Dependence
 from alm.liabilities.liability import Runoff, Valuation
@@ -53,13 +54,31 @@ class Outcome:
     details: Mapping[str, Mapping[str, Floats]]  # by liability
 
 
+def balance_paths(
+    portfolio: Portfolio, market: Market, runoffs: Collection[Runoff]
+) -> dict[str, Floats]:
+    """The balance sheet and its flows, by (year, scenario), as the portfolio pays the run-offs."""
+    nothing = np.zeros((market.basis.years + 1, BLOCK))
+    outgo = sum((each.paid for each in runoffs), nothing)
+    valued = min([len(nothing), *(len(each.value) for each in runoffs)])
+    owed = sum((each.value[:valued] for each in runoffs), nothing[:valued])
+    held = portfolio.project(market, outgo)
+    assets = sum((held[name] for name in CLASSES), nothing)
+    paths = {"assets": assets, "best_estimate": owed, "own_funds": assets[:valued] - owed}
+    if written := [each.premiums for each in runoffs if each.premiums is not None]:
+        paths["premiums"] = sum(written, nothing)
+    if ceded := [each.ceded for each in runoffs if each.ceded]:
+        paths["ceded_flows"], paths["recoverables"] = np.sum(ceded, axis=0)
+    return paths | {"outgo": outgo} | held
+
+
 class Projector:
     """All that scenarios share, worked out once. Building one checks the inputs together."""
 
     def __init__(
         self, company: Company, economy: Source, *, years: int, seed: int, measure: Measure
     ) -> None:
-        self.company, self.economy = company, economy
+        self.company, self.economy, self.seed = company, economy, seed
         generator = economy.yearly(years=years, seed=seed, measure=measure)
         check_currencies(company.holdings, economy)
         curve, bonds = economy.initial_curve, []
@@ -129,7 +148,7 @@ class Projector:
         """The blocks that cover `count` scenarios from `first`, a multiple of BLOCK."""
         for market in self.basis.markets(first, count):
             with np.errstate(all="ignore"):  # What goes wrong is reported below, by scenario.
-                outcome = self._project(market)
+                outcome = self.project(market)
             both = np.vstack([outcome.paths["own_funds"], outcome.paths["assets"][-1:]])
             wanted = both[:, : first + count - outcome.first]
             for lane in np.flatnonzero(~np.isfinite(wanted).all(axis=0)):
@@ -139,37 +158,30 @@ class Projector:
                 )
             yield outcome
 
-    def _project(self, market: Market) -> Outcome:
+    def run_offs(self, market: Market) -> dict[str, Runoff]:
         lines = self.company.lines if len(self.company.lines) > 1 else []
         scores = {line: self.basis.dependence.score(market.streams, line) for line in lines}
-        runoffs = {
+        return {
             name: valuation.run_off(market, scores.get(name))
             for name, valuation in self.valuations.items()
         }
-        nothing = np.zeros((self.basis.years + 1, BLOCK))
-        outgo = sum((runoff.paid for runoff in runoffs.values()), nothing)
-        valued = min([len(nothing), *(len(runoff.value) for runoff in runoffs.values())])
-        best_estimate = sum(
-            (runoff.value[:valued] for runoff in runoffs.values()), nothing[:valued]
-        )
-        held = self.portfolio.project(market, outgo)
-        assets = sum((held[name] for name in CLASSES), nothing)
-        own_funds = assets[:valued] - best_estimate
-        paths = {"assets": assets, "best_estimate": best_estimate, "own_funds": own_funds}
-        loss, gross_loss = self.assets - self.best_estimate - self.discount * own_funds[1], None
-        if written := [each.premiums for each in runoffs.values() if each.premiums is not None]:
-            paths["premiums"] = sum(written, nothing)
-        if ceded := [each.ceded for each in runoffs.values() if each.ceded]:
-            paths["ceded_flows"], paths["recoverables"] = np.sum(ceded, axis=0)
+
+    def project(self, market: Market) -> Outcome:
+        """Any block of its basis, drawn or made by hand. `outcomes` also checks for overflow."""
+        runoffs = self.run_offs(market)
+        paths = balance_paths(self.portfolio, market, runoffs.values())
+        loss = self.assets - self.best_estimate - self.discount * paths["own_funds"][1]
+        gross_loss = None
+        if "recoverables" in paths:
             relief = self.discount * (paths["ceded_flows"][1] + paths["recoverables"][1])
             gross_loss = loss + relief - self.recoverable
         return Outcome(
             first=market.streams.first,
-            paths=paths | {"outgo": outgo} | held,
+            paths=paths,
             deflator=market.paths["deflator"],
             loss=loss,
             gross_loss=gross_loss,
-            loss_by_risk=self._attribute(market, runoffs, held["dealing_costs"][1]),
+            loss_by_risk=self._attribute(market, runoffs, paths["dealing_costs"][1]),
             details={name: runoff.details for name, runoff in runoffs.items()},
         )
 

@@ -18,11 +18,7 @@ def replay(projector: Projector, number: int) -> xr.Dataset:
     lane, basis = number % BLOCK, projector.basis
     outcome = next(projector.outcomes(number - lane, lane + 1))
     market = next(basis.markets(number - lane, lane + 1))
-    lines = projector.company.lines
-    scores = {line: basis.dependence.score(market.streams, line) for line in lines if lines[1:]}
-    runoffs = {
-        name: each.run_off(market, scores.get(name)) for name, each in projector.valuations.items()
-    }
+    lines, runoffs = projector.company.lines, projector.run_offs(market)
     paths = {name: values[:, lane] for name, values in outcome.paths.items()}
     paths |= _roll_forward(paths) | {"deflator": outcome.deflator[:, lane]}
     drivers, valued = levels(projector, market.block), len(paths["own_funds"])

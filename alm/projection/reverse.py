@@ -99,5 +99,5 @@ def _revalued(projector: Projector, centre: dict[Driver, float]) -> tuple[Block,
         path[1] = centre[Driver("path", name)]
     market = projector.basis.market(block, column("normal").repeat(BLOCK, axis=1))
     with np.errstate(all="ignore"):
-        losses = projector._project(market).loss_by_risk
+        losses = projector.project(market).loss_by_risk
     return block, sum(float(each.mean()) for risk, each in losses.items() if risk not in AMOUNTS)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -36,6 +37,12 @@ class Draws:
 
     def reordered(self, order: Integers) -> "Draws":
         return Draws(**{name: values.take(order, axis=-1) for name, values in vars(self).items()})
+
+
+class Drawer(Protocol):
+    """A bootstrap, or what stands in for one."""
+
+    def draw(self, streams: Streams, name: str, years: int) -> Draws: ...
 
 
 class Bootstrap(ABC):

@@ -136,8 +136,9 @@ class Savings(SimulatedLiability):
         if self.mortality is not None:
             self._check_ages(self.mortality, basis.today)
             deaths = self.mortality.death_rates(ages, self.last_year, basis.today)
+        fall = max(-self._shock.lapses, 0.0) if self._shock.adverse_only else 0.0
         # The provision needs an owner, however few stay.
-        staying, lapsing = max(1 - self._shock.mass_lapse, 1e-12), 1 + self._shock.lapses
+        staying, lapsing = max(1 - self._shock.mass_lapse, 1e-12), 1 + (self._shock.lapses + fall)
         return merge(
             products=np.column_stack([self._column(name) for name in RATE_LIMITS]),
             seniorities=self._column("seniorities").astype(np.int64),
@@ -149,6 +150,7 @@ class Savings(SimulatedLiability):
             dynamic_lapses=np.array(self.dynamic_lapses, dtype=float).reshape(-1, 2) * [1, lapsing],
             deaths=self._shock.death_rates(deaths),
             uncertain_deaths=bool(basis.mortality) and self.mortality is not None,
+            fall=fall,
         )
 
     def _column(self, name: str) -> Floats:

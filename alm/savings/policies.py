@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alm.shock import LARGEST_FALL
 from esg.arrays import Floats, Integers
 from esg.sampling.compiler import kernel
 
@@ -20,6 +21,7 @@ class Policies(NamedTuple):
     product: Integers  # (cohort)
     lapses: Floats  # (year, cohort)
     ramps: Floats  # (ramp, 3): dynamic lapses change by slope [2] between gaps [0] and [1]
+    fall: float  # the share taken off the whole lapse rate, up to LARGEST_FALL
     cohort: Integers  # (cell)
     age: Integers  # (cell): a column of `deaths`
     deaths: Floats  # (year, age): those not already taken out of the two below
@@ -48,6 +50,7 @@ def merge(
     dynamic_lapses: Floats,
     deaths: Floats,
     uncertain_deaths: bool,
+    fall: float = 0.0,
 ) -> Policies:
     """`products` is (point, 3), and `ages` are columns of `deaths`, whose row 0 is year 1."""
     years = np.arange(terms.max() + 1)
@@ -75,6 +78,7 @@ def merge(
         product=cohorts[:, 0].copy(),
         lapses=by_year + extra[:1].sum(),
         ramps=np.ascontiguousarray(ramps[ramps[:, 2] != 0]),
+        fall=float(fall),
         cohort=cells[:, 0].copy(),
         age=cells[:, 1].copy(),
         deaths=deaths if uncertain_deaths else np.zeros((len(years), 1)),
@@ -96,7 +100,7 @@ def open_population(policies: Policies, lanes: int) -> Population:
 @kernel
 def lapse(policies: Policies, staying: Floats, year: int, rates: Floats, market: Floats) -> None:
     """`rates` are those just credited, by product."""
-    lanes = len(market)
+    lanes, fall = len(market), policies.fall
     extra = np.empty(lanes)
     for cohort in range(len(staying)):
         product = policies.product[cohort]
@@ -111,7 +115,8 @@ def lapse(policies: Policies, staying: Floats, year: int, rates: Floats, market:
                     extra[lane] += slope * (min(max(gap, low), high) - low)
         row, structural = staying[cohort], policies.lapses[year, cohort]
         for lane in range(lanes):
-            row[lane] *= 1.0 - min(max(structural + extra[lane], 0.0), 1.0)
+            rate = min(max(structural + extra[lane], 0.0), 1.0)
+            row[lane] *= 1.0 - (rate - min(fall * rate, LARGEST_FALL))
 
 
 @kernel

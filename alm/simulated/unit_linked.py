@@ -112,6 +112,27 @@ def faults(
     return found
 
 
+def _row_values(given: UnitLinked, basis: Basis, death_rates: Floats) -> Floats:
+    """Of one contract of each row, today, at death rates by (year, row).
+
+    It serves to sort the rows. Under CIR, it leaves out the volatility of rates.
+    """
+    economy, (_, fund, guarantee, term, _, charge) = basis.economy, given.columns.values()
+    assert isinstance(economy, esg.Economy)
+    index, alive, values = economy.indices[given.index], np.ones(len(fund)), np.zeros(len(fund))
+    for year, dying in enumerate(death_rates, 1):
+        values -= alive * fund * charge * (term >= year)
+        alive, fund = alive * (1 - dying), fund * (1 - charge)
+        if (due := (term == year) & (guarantee > 0)).any():
+            price, variance = float(basis.curve.discount(year)), index.volatility**2 * year
+            if not isinstance(economy.rates, esg.CIR):
+                variance = pricing.forward_variance(economy, given.index, year)
+            forward = (fund[due] / guarantee[due]).clip(1e-12) / price
+            puts = price * pricing.forward_put(index, forward, 1.0, year, variance)
+            values[due] += alive[due] * guarantee[due] * puts
+    return values
+
+
 class Contracts:
     """The contracts, merged where they differ only in size."""
 
@@ -121,18 +142,24 @@ class Contracts:
             raise InputError(f"index is '{given.index}'. {suggest(given.index, yields)}")
         self._index, self._income, self._years = given.index, yields[given.index], given.last_year
         count, fund, guarantee, term, age, charge = columns.values()
-        count, term = count * (1 - shock.mass_lapse), term.astype(int)
+        term, rates = term.astype(int), np.zeros((self._years, 1))
         ages, group = np.unique(age * (given.mortality is not None), return_inverse=True)
-        self._rates = np.zeros((self._years, len(ages)))
         if given.mortality is not None:
-            self._rates = given.mortality.death_rates(ages.astype(int), self._years, basis.today)
-            self._rates = shock.death_rates(self._rates)
+            rates = given.mortality.death_rates(ages.astype(int), self._years, basis.today)
+        self._rates, leaving = shock.death_rates(rates), np.full(len(count), shock.mass_lapse)
+        if shock.adverse_only:
+            after, before = (_row_values(given, basis, q[:, group]) for q in (self._rates, rates))
+            spared = (1 - leaving) * after <= before
+            # The rows that are spared form age groups of their own.
+            self._rates, group = np.hstack([self._rates, rates]), group + spared * len(ages)
+            leaving[spared] = 0.0
+        count, groups = count * (1 - leaving), self._rates.shape[1]
 
         # By (year, age): charges per unit of total return, had everyone survived.
-        self._charges = np.zeros((self._years + 1, len(ages)))
+        self._charges = np.zeros((self._years + 1, groups))
         for year in range(1, self._years + 1):
             taken = count * fund * charge * (1 - charge) ** (year - 1) * (term >= year)
-            self._charges[year] = np.bincount(group, taken, len(ages))
+            self._charges[year] = np.bincount(group, taken, groups)
 
         # A guarantee is `amount` puts struck at 1, on `cover` times the total return.
         cover = fund * (1 - charge) ** term / np.where(guarantee > 0, guarantee, 1)

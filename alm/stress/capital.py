@@ -12,10 +12,11 @@ from alm.market import BLOCK, Source
 from alm.projection.digest import Collector, Digest, digest
 from alm.projection.projector import Projector
 from alm.projection.results import balance_sheet
+from alm.reserving.futures import Drawer
 from alm.risk.capital import ROUNDING, SCR_LEVEL, capital_figures, estimates
 from alm.risk.measures import Estimate, value_at_risk
 from alm.simulated.valuation import Mapper
-from alm.stress.draws import Shared, bootstrapped
+from alm.stress.draws import Shared
 from alm.stress.exposure import warn_if_idle
 from alm.stress.paired import resampled_capital, with_spread_of
 from alm.stress.revalue import Revaluer
@@ -88,13 +89,15 @@ def _batches(names: Sequence[str], size: int) -> Iterator[Sequence[str]]:
 
 
 def _losses(projectors: Sequence[Projector], scenarios: int, mapper: Mapper) -> list[Digest]:
-    shared: dict[tuple[str, int], Shared] = {}  # A shock to claims comes after their draws.
+    shared: dict[str, Drawer] = {}  # by line: every shock to claims comes after their draws
+
+    def share(line: str, model: Drawer) -> Drawer:
+        return shared.setdefault(line, Shared(model))
+
     for projector in projectors:
         projector.fit(mapper)
         for name, valuation in projector.valuations.items():
-            for past in bootstrapped(valuation):
-                key = name, id(past._model.selection)
-                past._model = shared.setdefault(key, Shared(past._model))
+            valuation.draw_claims_through(partial(share, name))
     size = BLOCK if any(each.nested for each in projectors) else TASK
     spans = [(first, min(size, scenarios - first)) for first in range(0, scenarios, size)]
     collectors = [Collector(scenarios) for _ in projectors]

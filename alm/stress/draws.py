@@ -1,28 +1,18 @@
 """Stand-ins for a claims line's bootstrap: one that stresses share, and one with no risk."""
 
-from collections.abc import Iterator
 from threading import get_ident
-from typing import Any
 
 import numpy as np
 
-from alm.liabilities.claims import BootstrappedClaims
-from alm.liabilities.liability import Valuation
-from alm.reserving.futures import Draws
-from alm.underwriting.going_concern import GoingConcern
+from alm.reserving.futures import Drawer, Draws
 from esg.sampling.streams import Streams
 
 
-class StandIn:
-    def __init__(self, model: Any) -> None:
-        self.model, self.selection = model, model.selection
-
-
-class Shared(StandIn):
+class Shared:
     """Draws a block once, for all the stresses that ask for it in turn on one thread."""
 
-    def __init__(self, model: Any) -> None:
-        super().__init__(model)
+    def __init__(self, model: Drawer) -> None:
+        self.model = model
         self._latest: dict[int, tuple[object, Draws]] = {}
 
     def draw(self, streams: Streams, name: str, years: int) -> Draws:
@@ -32,11 +22,14 @@ class Shared(StandIn):
         return latest[1]
 
 
-class Expected(StandIn):
+class Expected:
     """Every payment is the one that today's estimate expects."""
 
+    def __init__(self, model: Drawer) -> None:
+        self.model = model
+
     def draw(self, streams: Streams, name: str, years: int) -> Draws:
-        drawn: Draws = self.model.draw(streams, name, years)
+        drawn = self.model.draw(streams, name, years)
         planned, terms = drawn.expected[0], drawn.expected.shape[1]
         payments, expected = np.zeros_like(drawn.payments), np.zeros_like(drawn.expected)
         payments[:terms] = planned
@@ -46,10 +39,3 @@ class Expected(StandIn):
         return Draws(
             reserves=reserves, payments=payments, expected=expected, redraws=0 * drawn.redraws
         )
-
-
-def bootstrapped(valuation: Valuation) -> Iterator[Any]:
-    """The part of a valuation whose `_model` draws past claims, if it has one."""
-    past = valuation._past if isinstance(valuation, GoingConcern) else valuation
-    if isinstance(past, BootstrappedClaims):
-        yield past

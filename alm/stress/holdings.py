@@ -11,7 +11,7 @@ from alm.assets.holdings import Bond, Cash, Equity, Holding, Property
 from alm.assets.ratings import grade
 from alm.company import Company
 from alm.market import Source
-from alm.stress.markets import moves
+from alm.stress.markets import Rates, moves, shifted
 from esg.arrays import Floats
 from esg.curves.curve import Curve
 from esg.errors import about
@@ -34,7 +34,8 @@ class Holdings:
         self._times = np.concatenate([[], *(bond.times for bond in bonds)])
         self._flows = np.concatenate([[], *(bond.present_values for bond in bonds)])
         self._rows = np.repeat(list(self._bonds), [len(bond.times) for bond in bonds]).astype(int)
-        self._home = np.array([held.currency is None for held in self.held], bool)[self._rows]
+        self._currencies = np.array([held.currency or "" for held in self.held], str)[self._rows]
+        self._foreign = {bond.currency: curve_of(bond, economy) for bond in bonds if bond.currency}
         self._values = np.array(
             [
                 self._bonds[row].value if row in self._bonds else held.market_value
@@ -43,13 +44,21 @@ class Holdings:
             dtype=float,
         )
 
-    def values(self, curve: Curve, indices: Mapping[str, float], spreads: Spreads) -> Floats:
-        """Market values, accrued interest included, in the order of the holdings."""
+    def values(
+        self, curve: Curve, indices: Mapping[str, float], spreads: Spreads, abroad: Rates = 0.0
+    ) -> Floats:
+        """Market values, accrued interest included, in the order of the holdings.
+
+        `curve` is the new one at home, and `abroad` the shift of every foreign one.
+        """
         values = self._values
-        if curve != self._curve or moves(spreads):
+        if curve != self._curve or moves(spreads) or moves(abroad):
             wider = np.array([_widening(held, spreads) for held in self.held])[self._rows]
-            times = self._times * self._home  # A foreign bond has a curve of its own.
-            gaps = curve.log_discount(times) - self._curve.log_discount(times)
+            curves = {name: (old, shifted(old, abroad)) for name, old in self._foreign.items()}
+            gaps = np.zeros(len(self._times))
+            for currency, (old, new) in (curves | {"": (self._curve, curve)}).items():
+                times = self._times[own := self._currencies == currency]
+                gaps[own] = new.log_discount(times) - old.log_discount(times)
             factors = np.exp(gaps - wider * self._times)
             # As a ratio, so that a bond which nothing moves keeps its value to the last bit.
             after, before = (
@@ -59,9 +68,11 @@ class Holdings:
             values = values * np.divide(after, before, out=np.ones(len(values)), where=before > 0)
         return values * [_exchange(held, indices) * _price(held, indices) for held in self.held]
 
-    def after(self, curve: Curve, indices: Mapping[str, float], spreads: Spreads) -> list[Holding]:
+    def after(
+        self, curve: Curve, indices: Mapping[str, float], spreads: Spreads, abroad: Rates = 0.0
+    ) -> list[Holding]:
         after = list(self.held)
-        values = self.values(curve, indices, spreads)
+        values = self.values(curve, indices, spreads, abroad)
         for row in np.flatnonzero(values != self._values).tolist():
             held, value, before = after[row], float(values[row]), float(self._values[row])
             if isinstance(held, Bond):

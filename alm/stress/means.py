@@ -1,4 +1,4 @@
-"""The parts of a company that draw at random, each replaced by its mean."""
+"""The parts of a line that draw at random, each replaced by its mean."""
 
 import math
 from collections.abc import Mapping
@@ -7,9 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from alm.assets.portfolio import Portfolio
-from alm.assets.tranches import Tranche
-from alm.market import BLOCK, Market
 from alm.stress.stress import altered
 from alm.underwriting.large_losses import LargeLosses
 from alm.underwriting.line import Line
@@ -17,10 +14,6 @@ from alm.underwriting.new_business import NewBusiness
 from alm.underwriting.reinsurance import Reinsurance
 from esg.arrays import Floats
 from esg.sampling.streams import Streams
-
-
-def mean_portfolio(portfolio: Portfolio) -> Portfolio:
-    return altered(portfolio, tranches=[_MeanTranche(each) for each in portfolio.tranches])
 
 
 def mean_line(line: Line, lost: Mapping[int, float]) -> Line:
@@ -63,14 +56,3 @@ class _MeanReinsurance(Reinsurance):
         for year, lost in self.lost.items():
             shares[year] *= 1 - lost
         return shares
-
-
-class _MeanTranche(Tranche):
-    def __init__(self, tranche: Tranche) -> None:
-        vars(self).update(vars(tranche))
-
-    def _survival(self, market: Market, years: int) -> tuple[Floats, Floats]:
-        assert self.credit
-        shares = np.zeros((len(self.obligors), years + 1, BLOCK))
-        shares[:, 1:] = self.credit.default_probability[self.grade]
-        return (1 - shares).cumprod(axis=1) / (1 - shares), shares

@@ -6,17 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from alm.assets.holdings import CLASSES
 from alm.assets.portfolio import Portfolio
 from alm.company import Company
 from alm.liabilities.liability import Liability, Runoff
 from alm.market import BLOCK, Market, Source
 from alm.projection.paths import DESCRIPTIONS, time_axis, valued_axis
-from alm.projection.projector import Projector
+from alm.projection.projector import Projector, balance_paths
 from alm.shock import Shock
 from alm.simulated.liability import SimulatedLiability
-from alm.stress.draws import Expected, bootstrapped
-from alm.stress.means import mean_line, mean_portfolio
+from alm.stress.draws import Expected
+from alm.stress.means import mean_line
 from alm.stress.path import planned_market
 from alm.stress.revalue import revalue
 from alm.stress.stress import Stress
@@ -69,7 +68,7 @@ def planned(projector: Projector, shocks: Shocks, today: Mapping[str, float]) ->
 
     years = projector.basis.years
     market = planned_market(projector.basis, check_plan(projector.economy, shocks, years), shocks)
-    portfolio, runoffs = mean_portfolio(projector.portfolio), []
+    portfolio, runoffs = projector.portfolio.at_means(), []
     for name, liability in projector.company.liabilities.items():
         with about(f"liability '{name}'"), noting_warnings():  # The projector has given them.
             if isinstance(liability, SimulatedLiability):
@@ -79,18 +78,7 @@ def planned(projector: Projector, shocks: Shocks, today: Mapping[str, float]) ->
             else:
                 runoffs.append(projector.valuations[name].run_off(market, None))
 
-    nothing = np.zeros((years + 1, BLOCK))
-    outgo = sum((each.paid for each in runoffs), nothing)
-    valued = min([years + 1, *(len(each.value) for each in runoffs)])
-    owed = sum((each.value[:valued] for each in runoffs), nothing[:valued])
-    held = portfolio.project(market, outgo)
-    assets = sum((held[name] for name in CLASSES), nothing)
-    paths = {"assets": assets, "best_estimate": owed, "own_funds": assets[:valued] - owed}
-    paths |= {"outgo": outgo, **held, "deflator": market.paths["deflator"]}
-    if written := [each.premiums for each in runoffs if each.premiums is not None]:
-        paths["premiums"] = sum(written, nothing)
-    if ceded := [each.ceded for each in runoffs if each.ceded]:
-        paths["ceded_flows"], paths["recoverables"] = np.sum(ceded, axis=0)
+    paths = balance_paths(portfolio, market, runoffs) | {"deflator": market.paths["deflator"]}
     variables = {
         name: (time_axis(len(path), years), path[:, 0], {"long_name": DESCRIPTIONS[name]})
         for name, path in paths.items()
@@ -99,7 +87,7 @@ def planned(projector: Projector, shocks: Shocks, today: Mapping[str, float]) ->
     sizes = {year: shocks[year].sizes for year in sorted(shocks)}
     return xr.Dataset(
         variables,
-        coords={"time": np.arange(years + 1)} | valued_axis(valued, years),
+        coords={"time": np.arange(years + 1)} | valued_axis(len(paths["own_funds"]), years),
         attrs={"shocks": json.dumps(sizes)},
     )
 
@@ -134,6 +122,5 @@ def _series(runoff: Runoff) -> list[Floats]:
 
 def _expected(name: str, line: Liability, market: Market) -> Runoff:
     valuation = line.prepare(name, market.basis)
-    for past in bootstrapped(valuation):
-        past._model = Expected(past._model)
+    valuation.draw_claims_through(Expected)
     return valuation.run_off(market, None)

@@ -8,12 +8,12 @@ import numpy as np
 
 from alm.assets.holdings import CLASSES
 from alm.company import Company
-from alm.market import BLOCK, Source
+from alm.market import Source
 from alm.projection.projector import Projector
 from alm.risk import measures
 from alm.risk.measures import Estimate
 from alm.simulated.liability import SimulatedLiability
-from alm.simulated.valuation import Mapper, SimulatedValue
+from alm.simulated.valuation import Mapper
 from alm.stress.holdings import Holdings
 from alm.stress.stress import Stress
 from esg.arrays import Floats
@@ -47,6 +47,9 @@ class Revaluation:
         gaps = {name: draws - base.draws[name] for name, draws in self.draws.items()}
         return Estimate.around(self.own_funds - base.own_funds, _error(gaps))
 
+    def changes_by_holding(self, base: "Revaluation") -> Floats:
+        return self.assets_by_holding - base.assets_by_holding
+
     @property
     def standard_error(self) -> float:
         """Of the best estimate, and so of own funds."""
@@ -66,6 +69,10 @@ class Revaluer:
     """Revalues one company under many stresses, and prices its bonds only once.
 
     Its warnings are the base case's, which a run has already given, so it gives none again.
+
+    With `abroad`, a stress's `rates` also shifts each foreign curve, by the same function of the
+    maturity and of that curve's own rate. This moves today's bond prices alone: the economy keeps
+    its foreign short rates, so what follows reads the move as a change of spread.
     """
 
     def __init__(
@@ -80,26 +87,29 @@ class Revaluer:
             for each in company.liabilities.values()
         )
 
-    def apply(self, stress: Stress) -> tuple[Company, Source]:
+    def apply(self, stress: Stress, *, abroad: bool = False) -> tuple[Company, Source]:
         """As `Stress.apply`."""
         economy = stress.economy(self.economy)
-        holdings = self.holdings.after(economy.initial_curve, stress.indices, stress.spreads)
+        holdings = self.holdings.after(
+            economy.initial_curve, stress.indices, stress.spreads, stress.rates if abroad else 0.0
+        )
         liabilities = stress.liabilities(self.company)
         return replace(self.company, holdings=holdings, liabilities=liabilities), economy
 
-    def __call__(self, stress: Stress | None = None) -> Revaluation:
+    def __call__(self, stress: Stress | None = None, *, abroad: bool = False) -> Revaluation:
         stress = Stress() if stress is None else stress
         if self._backed:
-            company, economy = self.apply(stress)
+            company, economy = self.apply(stress, abroad=abroad)
         else:
             economy, liabilities = stress.economy(self.economy), stress.liabilities(self.company)
             company = replace(self.company, holdings=(), strategy=None, liabilities=liabilities)
-        values = self.holdings.values(economy.initial_curve, stress.indices, stress.spreads)
+        values = self.holdings.values(
+            economy.initial_curve, stress.indices, stress.spreads, stress.rates if abroad else 0.0
+        )
         with noting_warnings():
             projector = Projector(company, economy, years=1, seed=self._seed, measure="real-world")
         draws = {
-            name: values_today(projector.simulated[name], self._mapper)
-            for name in projector.pending
+            name: projector.simulated[name].values_today(self._mapper) for name in projector.pending
         }
         valuations = projector.valuations.items()
         return Revaluation(
@@ -112,13 +122,6 @@ class Revaluer:
             best_estimate_parts={name: dict(each.parts) for name, each in valuations if each.parts},
             draws=draws,
         )
-
-
-def values_today(value: SimulatedValue, mapper: Mapper) -> Floats:
-    """The draws from which `fit` takes the best estimate, without its proxy."""
-    firsts = range(0, 2 * value.liability.fitting_scenarios, BLOCK)
-    blocks = mapper(value._branches.values_today, firsts)
-    return np.concatenate([block["best_estimate"] for block in blocks])
 
 
 def revalue(

@@ -69,10 +69,6 @@ class Stress(Shock):
         return Shock(**{each.name: getattr(self, each.name) for each in fields(Shock)})
 
     @property
-    def _sizes(self) -> dict[str, float]:
-        return self.shock._sizes
-
-    @property
     def moved(self) -> frozenset[str]:
         return self.shock.moved | {key for key in MARKETS if markets.moves(getattr(self, key))}
 

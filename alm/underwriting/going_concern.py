@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from alm.liabilities.liability import Runoff, Schedule, Valuation, merged
 from alm.market import BLOCK, Basis, Market
 from alm.premiums import Premiums
 from alm.premiums.provision import PremiumProvision
+from alm.reserving.futures import Drawer
 from alm.shock import Shock
 from alm.underwriting.cohorts import run_off_cohorts
 from alm.underwriting.large_losses import MOST_CLAIMS
@@ -129,6 +130,9 @@ class GoingConcern(Valuation):
     def _ceded_share(self, values: Floats) -> float:
         collectable = values @ self._treaty.collectable(len(values))
         return float(self._treaty.past_share * collectable / values.sum()) if values.sum() else 0.0
+
+    def draw_claims_through(self, wrap: Callable[[Drawer], Drawer]) -> None:
+        self._past.draw_claims_through(wrap)
 
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
         basis, treaty, loading = market.basis, self._treaty, self._loading

@@ -1,5 +1,6 @@
 """What an allocation is asked for, and the limits that follow."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,10 +11,13 @@ from alm.liabilities.liability import Schedule, merged
 from alm.management.allocation.buckets import Buckets
 from alm.management.allocation.limits import Limit, Region
 from alm.management.allocation.variance import Moments
-from alm.management.measures import present_values
+from alm.management.positions import SHIFT, shares_profits
 from alm.projection.projector import Projector
+from alm.stress.revalue import Revaluer
+from alm.stress.stress import Stress
 from esg.arrays import Floats
-from esg.errors import InputError, check_rate, check_whole, suggest
+from esg.errors import InputError, check_rate, check_whole, suggest, warn
+from esg.scenario_set import ScenarioSet
 
 Band = Sequence[float]  # low, high
 Rule = Callable[[Buckets, Projector], Sequence[Limit]]  # limits set from outside, as by a regime
@@ -133,8 +137,32 @@ def liability_flows(projector: Projector) -> Schedule:
 
 
 def matching_duration(projector: Projector) -> float:
-    """The assets' duration at which a parallel shift leaves the surplus as it is."""
-    times, amounts = liability_flows(projector)
-    if not times.size:
-        return 0.0
-    return float(times @ present_values(times, amounts, projector.basis.curve)) / projector.assets
+    """The assets' duration at which a parallel shift leaves the surplus as it is.
+
+    A liability whose flows move with the curve is revalued, on the same draws and today's assets.
+    """
+    owed = projector.company.liabilities
+    moving = [name for name in owed if name in projector.simulated or shares_profits(owed[name])]
+    if moving and isinstance(projector.economy, ScenarioSet):
+        warn(
+            f"the duration of {', '.join(moving)} leaves out how its profit commission moves with "
+            "rates, since scenarios from a file cannot be shifted."
+        )
+        moving = []
+    slope = _effective_slope(projector, moving) if moving else 0.0
+    for name, valuation in projector.valuations.items():
+        if name not in moving:
+            times, amounts = valuation.expected_flows()
+            slope += float(times @ (amounts * projector.basis.curve.discount(times)))
+    return slope / projector.assets
+
+
+def _effective_slope(projector: Projector, names: Sequence[str]) -> float:
+    """Minus the derivative of their value in continuous rates, as Fisher and Weil's is."""
+    revaluer = Revaluer(projector.company, projector.economy, seed=projector.seed)
+
+    def value(shift: float) -> float:
+        after = revaluer(Stress(rates=lambda _, rates: (1 + rates) * math.expm1(shift)))
+        return math.fsum(after.best_estimate_by_liability[name] for name in names)
+
+    return (value(-SHIFT) - value(SHIFT)) / (2 * SHIFT)
