@@ -49,7 +49,7 @@ class Stress(Shock):
             if not isinstance(changes := getattr(self, key), Mapping):
                 raise InputError(f"{key} is {changes!r}; give changes by name.")
             for name, change in changes.items():
-                check_number(f"{key}.{name}", change, -1, 5, "A fall of 40% is -0.4.")
+                check_number(f"{key}.{name}", change, -1, 5, "Write +25% as 0.25, -40% as -0.4.")
         markets.check_shifts("inflation", self.inflation)
         markets.check_shifts("spreads", self.spreads, 1.0)
         if not callable(self.rates):
