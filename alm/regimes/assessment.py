@@ -30,6 +30,10 @@ class Assessment:
         return self.own_funds / self.requirement
 
     @property
+    def headline(self) -> dict[str, float | None]:
+        return {"requirement": self.requirement, "own_funds": self.own_funds, "ratio": self.ratio}
+
+    @property
     def status(self) -> str:
         """That of the least sure parameter used: illustrative, unconfirmed, user or confirmed."""
         found = {each.status for each in self.parameters.used.values()}

@@ -2,7 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
+
+import numpy as np
 
 from alm.company import Company
 from alm.market import Source
@@ -10,11 +14,12 @@ from alm.projection.projector import Projector
 from alm.regimes.assets import Asset, assets_of
 from alm.regimes.books import Book, book_of
 from alm.risk.capital import SCR_LEVEL
-from alm.risk.measures import Estimate, value_at_risk
+from alm.risk.measures import value_at_risk
 from alm.simulated.valuation import Mapper
 from alm.stress.revalue import Revaluation, Revaluer
 from alm.stress.stress import Stress
 from esg.arrays import Floats
+from esg.curves.bootstrap import LONGEST
 from esg.errors import noting_warnings
 
 INSURANCE_RISKS = ("reserve", "premium", "mortality")
@@ -44,18 +49,33 @@ class Subject:
                 company, economy, years=1, seed=seed, measure="real-world"
             )
         self._revaluer = Revaluer(company, economy, seed=seed, mapper=mapper)
-        self._revalued: list[tuple[Stress, Revaluation]] = []  # A stress cannot be hashed.
+        self._revalued: list[tuple[object, Revaluation]] = []  # A stress cannot be hashed.
+        self._left_out: tuple[int, int] | None = None
 
     @cached_property
     def base(self) -> Revaluation:
         return self.revalue(Stress())
 
-    def revalue(self, stress: Stress) -> Revaluation:
-        for known, revaluation in self._revalued:
-            if known == stress:
-                return revaluation
-        self._revalued.append((stress, self._revaluer(stress)))
-        return self._revalued[-1][1]
+    def revalue(self, stress: Stress, *, abroad: bool = False) -> Revaluation:
+        """With `abroad`, rates move in every currency."""
+        key = self._key(stress), abroad
+        whole = next((each for known, each in self._revalued if known == key), None)
+        if whole is None:
+            self._revalued.append((key, whole := self._revaluer(stress, abroad=abroad)))
+        if self._left_out is None:
+            return whole
+        means = {name: float(self._kept(draws).mean()) for name, draws in whole.draws.items()}
+        return replace(
+            whole, best_estimate_by_liability={**whole.best_estimate_by_liability, **means}
+        )
+
+    def _key(self, stress: Stress) -> object:
+        """A function of rates is known by the curve that it gives."""
+        if not callable(stress.rates):
+            return stress
+        curve = stress.economy(self.economy).initial_curve
+        months = np.arange(1, 12 * min(curve.last_maturity, LONGEST) + 1e-9) / 12
+        return replace(stress, rates=0.0), curve.discount(months).tobytes()
 
     def charge(self, stress: Stress, liabilities: Iterable[str] | None = None) -> float:
         """The loss of own funds, or 0 for a gain.
@@ -86,19 +106,34 @@ class Subject:
             return {name: book_of(name, self._projector) for name in self.company.liabilities}
 
     @cached_property
-    def simulated_estimate(self) -> Estimate | None:
-        """`simulated_capital`, with its interval."""
-        if self._loss_by_risk is None:
-            return None
-        losses = [
-            self._loss_by_risk[risk] for risk in INSURANCE_RISKS if risk in self._loss_by_risk
-        ]
-        if not losses:
-            return Estimate.around(0.0, 0.0)
-        return value_at_risk(sum(losses[1:], losses[0]), SCR_LEVEL)
-
-    @property
     def simulated_capital(self) -> float | None:
         """The internal model's SCR for reserve, premium and mortality risk; None without a run."""
-        estimate = self.simulated_estimate
-        return None if estimate is None else max(estimate.value, 0.0)
+        if self._loss_by_risk is None:
+            return None
+        losses = [loss for risk, loss in self._loss_by_risk.items() if risk in INSURANCE_RISKS]
+        if not losses:
+            return 0.0
+        return max(value_at_risk(self._kept(np.sum(losses, axis=0)), SCR_LEVEL).value, 0.0)
+
+    @property
+    def sampled(self) -> bool:
+        """Whether what has been asked of it may rest on a simulation."""
+        return bool(self.base.draws) or vars(self).get("simulated_capital") is not None
+
+    def without(self, group: int, groups: int) -> "Subject":
+        """The same, less one group of the scenarios behind its best estimates and its capital."""
+        twin, books = copy(self), dict(self.books)
+        twin._left_out = group, groups
+        for cached in ("base", "simulated_capital"):
+            vars(twin).pop(cached, None)
+        for name in self.base.draws:
+            value = twin.base.best_estimate_by_liability[name]
+            books[name] = replace(books[name], gross_by_part={"whole": value})
+        twin.books = books
+        return twin
+
+    def _kept(self, draws: Floats) -> Floats:
+        if self._left_out is None:
+            return draws
+        group, groups = self._left_out
+        return np.delete(draws, np.s_[group::groups])

@@ -1,7 +1,7 @@
 """A regulatory figure with all that it is made of, and the one way in which charges combine."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -63,3 +63,12 @@ def combine(parts: Mapping[str, Item], correlations: Correlations, rule: str) ->
     value = aggregate({name: part.value for name, part in parts.items()}, correlations)
     saved = math.fsum(part.value for part in parts.values()) - value
     return Item(value, rule, {"diversification": saved}, parts)
+
+
+def walk(
+    items: Mapping[str, Item], above: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], Item]]:
+    """Every item with the keys that lead to it, each before its parts."""
+    for key, item in items.items():
+        yield (*above, key), item
+        yield from walk(item.parts, (*above, key))

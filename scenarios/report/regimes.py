@@ -63,6 +63,8 @@ def _nested(rows: list[Summary]) -> Summary:
     levels: list[Summary] = [{}]
     for row in rows:
         item = {key: row[key] for key in ("value", "kind", "rule")}
+        if error := row["half_width"]:
+            item["value_interval"] = [row["value"] - error, row["value"] + error]
         item |= {"named": bool(row["named"]), "inputs": json.loads(row["inputs"]), "parts": {}}
         levels[row["depth"]][row["label"]] = item
         levels[row["depth"] + 1 :] = [item["parts"]]
@@ -109,8 +111,13 @@ def _sheets(regime: Summary) -> Iterator[Sheet]:
         "Parameters used",
         ["Value", "Status", "Date", "Source"],
         [
-            [Name(name), _input(each["value"]), each["status"]]
-            + [Name(each["date"]), Name(each["source"])]
+            [
+                Name(name),
+                _input(each["value"]),
+                each["status"],
+                Name(each["date"]),
+                Name(each["source"]),
+            ]
             for name, each in regime["parameters"].items()
         ],
         detail=True,
@@ -131,8 +138,9 @@ def _headline(regimes: list[Summary]) -> list[list[Cell]]:
 def _by_risk(regimes: list[Summary]) -> list[list[Cell]]:
     charges = [each["by_risk"] for each in regimes]
     return [
-        [_label(risk), *(Figure(own[risk]) if risk in own else None for own in charges)]
+        [_label(risk), *(Figure.at(own, risk) if risk in own else None for own in charges)]
         for risk in dict.fromkeys(risk for own in charges for risk in own)
+        if not risk.endswith("_interval")
     ]
 
 

@@ -1,15 +1,16 @@
 """The regulatory capital of a study."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from alm.regimes.assessment import Assessment
+from alm.regimes.sampling import Keys, half_widths
 from alm.regimes.subject import Subject
-from alm.regimes.tree import Item
+from alm.regimes.tree import walk
 from esg.errors import about
 from scenarios.running.base import BaseRun, Groups
 
@@ -34,59 +35,64 @@ def analyse(base: BaseRun) -> Groups:
     for name, regime in regimes.items():
         with about(f"[regimes.{name}]"):
             assessment = regime.assess(subject)
+            errors = half_widths(regime, subject)
         assessment.warn_if_unsure()
-        groups |= _groups(f"regimes/{name}", name, assessment, own_names)
+        groups |= _groups(f"regimes/{name}", name, assessment, errors, own_names)
     return groups
 
 
-def _groups(path: str, name: str, assessment: Assessment, own_names: set[str]) -> Groups:
-    headline = {
-        "requirement": assessment.requirement,
-        "own_funds": assessment.own_funds,
-        "ratio": assessment.ratio,
-    }
+def _groups(
+    path: str, name: str, assessment: Assessment, errors: Mapping[Keys, float], own_names: set[str]
+) -> Groups:
+    def with_intervals(part: str, values: Mapping[str, Any]) -> dict[str, Any]:
+        return dict(values) | {
+            f"{key}_interval": [value - error, value + error]
+            for key, value in values.items()
+            if value is not None and (error := errors.get((part, key)))
+        }
+
     plain = {
         "figures": assessment.figures,
-        "headline": headline,
-        "by_risk": assessment.by_risk,
+        "headline": with_intervals("headline", assessment.headline),
+        "by_risk": with_intervals("by_risk", assessment.by_risk),
         "defaults": list(assessment.defaults),
         "left_at_zero": list(assessment.left_at_zero),
     }
     attributes = {"name": name, "title": assessment.title, "status": assessment.status}
     items = [
-        (" / ".join(keys), keys[-1], len(keys) - 1, len(keys) > 1 and keys[-1] in own_names)
-        + (float(item.value), item.kind, item.rule, _json(item.inputs))
-        for keys, item in _walk(assessment.trees)
+        {
+            "path": " / ".join(keys),
+            "label": keys[-1],
+            "depth": len(keys) - 1,
+            "named": len(keys) > 1 and keys[-1] in own_names,
+            "value": float(item.value),
+            "half_width": errors.get(("tree", *keys), 0.0),
+            "kind": item.kind,
+            "rule": item.rule,
+            "inputs": _json(item.inputs),
+        }
+        for keys, item in walk(assessment.trees)
     ]
     used = [
-        (key, _json(each.value), each.source, each.date, each.status)
+        {"name": key, **vars(each), "value": _json(each.value)}
         for key, each in assessment.parameters.used.items()
     ]
     groups = {
         path: xr.Dataset(attrs=attributes | {key: _json(each) for key, each in plain.items()}),
-        f"{path}/tree": _table("item", "path label depth named value kind rule inputs", items),
-        f"{path}/parameters": _table("parameter", "name value source date status", used),
+        f"{path}/tree": _table("item", items),
+        f"{path}/parameters": _table("parameter", used),
     }
     for number, (label, other) in enumerate(assessment.alternatives.items()):
-        groups |= _groups(f"{path}/alternatives/{number}", label, other, own_names)
+        own = {
+            keys[2:]: each for keys, each in errors.items() if keys[:2] == ("alternatives", label)
+        }
+        groups |= _groups(f"{path}/alternatives/{number}", label, other, own, own_names)
     return groups
 
 
-def _walk(
-    items: Mapping[str, Item], above: tuple[str, ...] = ()
-) -> Iterator[tuple[tuple[str, ...], Item]]:
-    for key, item in items.items():
-        yield (*above, key), item
-        yield from _walk(item.parts, (*above, key))
-
-
-def _table(dimension: str, columns: str, rows: list[Any]) -> xr.Dataset:
-    return xr.Dataset(
-        {
-            name: (dimension, np.array([row[place] for row in rows]))
-            for place, name in enumerate(columns.split())
-        }
-    )
+def _table(dimension: str, rows: list[dict[str, Any]]) -> xr.Dataset:
+    columns = rows[0] if rows else ()
+    return xr.Dataset({key: (dimension, np.array([row[key] for row in rows])) for key in columns})
 
 
 def _json(value: Any) -> str:
