@@ -90,7 +90,7 @@ def _sheets(regime: Summary) -> Iterator[Sheet]:
     yield Sheet("Regulatory capital", ["Value"], _headline([regime]))
     for key, root in regime["tree"].items():
         title, rows = _label(key), _branches({key: root}, SHOWN_DEPTH)
-        top = [[label, _value(item)] for label, item in rows]
+        top: list[list[Cell]] = [[label, _value(item)] for label, item in rows]
         yield Sheet(title, ["Value"], top)
         whole = list(_in_full({key: root}))
         yield Sheet(

@@ -117,7 +117,7 @@ def test_a_charge_may_leave_out_the_liabilities_that_gain():
     subject, down = subject_of(owed=owed, due=due), alm.Stress(rates=-0.03)
     assert subject.charge(down) == 0
     assert subject.charge(down, ["owed", "due"]) == pytest.approx(3)
-    assert subject.charge(alm.Stress(rates=0.97)) == pytest.approx(100 - 51.5)
+    assert subject.charge(alm.Stress(rates=0.07)) == pytest.approx(100 - 103 / 1.1)
 
 
 def test_functions_of_rates_are_cached_by_their_effect():
