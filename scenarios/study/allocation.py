@@ -1,5 +1,6 @@
 """[allocation]: targets, limits, and where moments and candidate bonds come from."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
@@ -8,13 +9,16 @@ from pydantic import Field
 
 from alm.assets.bonds import price
 from alm.assets.holdings import Bond
+from alm.management.allocation.buckets import class_of
 from alm.management.allocation.mandate import Group, Mandate
 from alm.management.allocation.variance import Moments
 from alm.projection.projector import Projector
-from esg.errors import InputError, about, suggest, warn
+from alm.regimes.cima.positions import category_of
+from esg.errors import InputError, about, noting_warnings, suggest, warn
 from scenarios.readers import TableOptions, read_holdings
 from scenarios.readers.allocation import read_covariance
 from scenarios.study.document import Document, Keys
+from scenarios.study.regimes import cima
 from scenarios.study.schema import Section, Table
 
 KEYS = ("allocation",)
@@ -32,6 +36,7 @@ class Allocation(Section):
     frozen: list[str] = Field(default_factory=list)
     duration: list[float] | None = None
     duration_gap: list[float] | None = None
+    regime: Literal["cima"] | None = None
     groups: Table = Field(default_factory=dict)
     moments: Table = Field(default_factory=dict)
     matching: Table = Field(default_factory=dict)
@@ -62,7 +67,7 @@ def read(document: Document, projector: Projector) -> Request | None:
     if document.get(KEYS) is None:
         return None
     section = document.read(KEYS, Allocation)
-    choices, problems = section.model_dump(exclude={"matching"}), len(document.problems)
+    choices, problems = section.model_dump(exclude={"matching", "regime"}), len(document.problems)
     choices["groups"] = {
         name: Group(**dict(document.read((*KEYS, "groups", name), GroupLimit)))
         for name in section.groups
@@ -71,6 +76,8 @@ def read(document: Document, projector: Projector) -> Request | None:
         choices["moments"] = None if document.get(keys) is None else _moments(document, keys)
     with document.checking(keys := (*KEYS, "matching")):
         choices |= _matching(document, keys, projector)
+    if section.regime:
+        choices |= _regulated(document, section, projector)
     if len(document.problems) > problems:
         return None
     mandate = Mandate(**choices, durations=assumed_durations(document.resolved))
@@ -83,6 +90,26 @@ def read(document: Document, projector: Projector) -> Request | None:
     )
     document.report(KEYS, *_describe(mandate))
     return mandate
+
+
+def _regulated(document: Document, section: Allocation, projector: Projector) -> Table:
+    """The limits of the CIMA code, with a bucket for each category of a class that has several."""
+    if document.get(keys := ("regimes", "cima")) is None:
+        raise InputError('regime is "cima", and the study has no [regimes.cima]. Add that table.')
+    with noting_warnings():  # They come with the regime's own table.
+        regime = cima.read(document, keys, projector)
+    placed = {*section.frozen, *(name for names in section.buckets.values() for name in names)}
+    classes: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for held in projector.company.holdings:
+        if held.name not in placed:
+            classes[class_of(held)][category_of(held, regime.holdings)].append(held.name)
+    split = {
+        f"{kind} category {category}": names
+        for kind, categories in classes.items()
+        for category, names in categories.items()
+        if len(categories) > 1
+    }
+    return {"rules": [regime.limits], "buckets": split | section.buckets}
 
 
 def _describe(mandate: Mandate) -> Iterator[str]:
