@@ -15,7 +15,8 @@ from alm.regimes.solvency2.underwriting.options import LiabilityOptions
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, combine
 from alm.savings.contracts import Savings
-from alm.stress.stress import Stress
+from alm.stress.stress import Stress, altered
+from esg.errors import noting_warnings
 
 _RISKS = ("mortality", "longevity", "disability", "expense", "revision", "lapse", "catastrophe")
 _ARTICLES = {
@@ -35,8 +36,18 @@ def rise(subject: Subject, name: str, stress: Stress) -> tuple[float, float]:
         return 0.0, 0.0
     before, after = subject.base, subject.revalue(stress)
     net = after.best_estimate_by_liability[name] - before.best_estimate_by_liability[name]
-    absorbed = before.discretionary.get(name, 0.0) - after.discretionary.get(name, 0.0)
-    return max(net + absorbed, 0.0), max(net, 0.0)
+    return max(net + _absorbed(subject, name, stress), 0.0), max(net, 0.0)
+
+
+def _absorbed(subject: Subject, name: str, stress: Stress) -> float:
+    """The fall in a liability's future discretionary benefits, on the draws of its base value."""
+    if not (before := subject.books[name].discretionary):
+        return 0.0
+    shocked = subject.company.liabilities[name].shocked(stress.shock)
+    alone = altered(subject.company, liabilities={name: shocked}, liability_correlation={})
+    with noting_warnings():  # The run has given them.
+        twin = Subject(alone, subject.economy, seed=subject._projector.seed, mapper=subject._mapper)
+    return before - (twin.books[name].discretionary or 0.0)
 
 
 def fall_in_lapses(rate: float, fall: float, limit: float) -> float:
