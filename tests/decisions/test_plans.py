@@ -117,7 +117,7 @@ def test_a_study_shows_the_central_plan_first(study, edit, stochalm):
     [
         ("year.2025.rates = 0.01", "count years from 1 to 20"),
         ("year.1.mortality = 0.1", "mortality cannot be shocked in a plan"),
-        ("year.1.indices.equity = -30", "A fall of 40% is -0.4"),
+        ("year.1.indices.equity = -30", "-40% as -0.4"),
         ("year.1 = 0.01", "must name its shocks"),
     ],
 )

@@ -180,7 +180,7 @@ def test_a_study_gives_the_base_figures_bit_for_bit_under_a_zero_shock(study, ed
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ("indices.equity = -40", "A fall of 40% is -0.4"),
+        ("indices.equity = -40", "-40% as -0.4"),
         ("indices.equities = -0.4", "Did you mean 'equity'?"),
         ("rates = 1", "100 bp is 0.01"),
         ("rates = { 0.5 = 0.01 }", "in quotes if it has a point"),
