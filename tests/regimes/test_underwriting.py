@@ -25,7 +25,6 @@ from alm.regimes.solvency2.underwriting import (
     underwrite,
 )
 from alm.regimes.solvency2.underwriting.premium_reserve import concentration
-from alm.regimes.solvency2.underwriting.scenarios import fall_in_lapses
 from alm.regimes.solvency2.underwriting.volumes import life_mcr
 from alm.regimes.subject import Subject
 from alm.regimes.tree import aggregate
@@ -194,11 +193,12 @@ def test_totals(name, matrix):
 
 def loans(**terms):
     book = alm.LoanBook(
-        age=40, initial_capital=2e5, balance=1.5e5, rate=0.03, months=48, premium_rate=0.003
+        age=40, initial_capital=2e5, balance=1.5e5, rate=0.03, months=24, premium_rate=0.003
     )
     return alm.Loans(book=book, mortality=FLAT, **terms)
 
 
+@pytest.mark.filterwarnings("ignore:lapse is")
 def test_lapse_rates_fall_by_at_most_twenty_points():
     name = "lapse_rates_after_up_then_down_shock"
 
@@ -206,7 +206,6 @@ def test_lapse_rates_fall_by_at_most_twenty_points():
         return Subject(company({"loans": loans(lapse=lapse)}), ECONOMY).base.best_estimate
 
     rates, after = given(name)["rates"], EXPECTED[name]["value"][3:]
-    assert [rate * (1 + fall_in_lapses(rate, -0.5, 0.2)) for rate in rates] == pytest.approx(after)
     for rate, lower in zip(rates, after, strict=True):
         result, _ = assess({"loans": (loans(lapse=rate), {})})
         assert at(result, "life.lapse") == pytest.approx(value(lower) - value(rate))
@@ -214,8 +213,14 @@ def test_lapse_rates_fall_by_at_most_twenty_points():
 
 def test_discretionary_benefits_absorb_a_mass_lapse():
     savings = alm.Savings(
-        **{"accounts": [1000], "terms": 8, "guaranteed_rate": 0, "profit_share": 0.9},
-        **{"provision_years": 0, "reference_term": 5, "lapses": 0, "fitting_scenarios": 1024},
+        accounts=[1000],
+        terms=8,
+        guaranteed_rate=0,
+        profit_share=0.9,
+        provision_years=0,
+        reference_term=5,
+        lapses=0,
+        fitting_scenarios=1024,
     )
     book = Subject(company({"savings": savings}), ECONOMY).books["savings"]
     result, _ = assess({"savings": (savings, {})})

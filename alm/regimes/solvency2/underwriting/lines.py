@@ -40,7 +40,7 @@ def line_volumes(
     premium, gross_premium = max(next_net, kept * earned), max(next_gross, earned)
     ceded_premium = gross_premium - premium + (later / kept - later if kept else 0.0)
     premium = premium + later if options.premium_volume is None else options.premium_volume
-    if not premium and options.premium_volume is None and not gross_premium:
+    if not gross_premium and (options.premium_volume, options.next_premium) == (None, None):
         notes.zero(f"Premium risk of '{book.name}', which has no premium: give {key}.next_premium.")
 
     # Handling expenses belong to the provision for the claims that they serve.

@@ -5,18 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from alm.liabilities.liability import Obligation
-from alm.loans.liability import Loans
 from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes
+from alm.regimes.solvency2.underwriting.absorption import absorbed
 from alm.regimes.solvency2.underwriting.options import LiabilityOptions
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, combine
-from alm.savings.contracts import Savings
-from alm.stress.stress import Stress, altered
-from esg.errors import noting_warnings
+from alm.stress.stress import Stress
 
 _RISKS = ("mortality", "longevity", "disability", "expense", "revision", "lapse", "catastrophe")
 _ARTICLES = {
@@ -36,27 +31,7 @@ def rise(subject: Subject, name: str, stress: Stress) -> tuple[float, float]:
         return 0.0, 0.0
     before, after = subject.base, subject.revalue(stress)
     net = after.best_estimate_by_liability[name] - before.best_estimate_by_liability[name]
-    return max(net + _absorbed(subject, name, stress), 0.0), max(net, 0.0)
-
-
-def _absorbed(subject: Subject, name: str, stress: Stress) -> float:
-    """The fall in a liability's future discretionary benefits, on the draws of its base value."""
-    if not (before := subject.books[name].discretionary):
-        return 0.0
-    shocked = subject.company.liabilities[name].shocked(stress.shock)
-    alone = altered(subject.company, liabilities={name: shocked}, liability_correlation={})
-    with noting_warnings():  # The run has given them.
-        twin = Subject(alone, subject.economy, seed=subject._projector.seed, mapper=subject._mapper)
-    return before - (twin.books[name].discretionary or 0.0)
-
-
-def fall_in_lapses(rate: float, fall: float, limit: float) -> float:
-    """The relative change of a rate that may not lose more than `limit`.
-
-    >>> fall_in_lapses(0.8, -0.5, 0.2)
-    -0.25
-    """
-    return max(fall, -limit / rate) if rate else fall
+    return max(net + absorbed(subject, name, stress.shock), 0.0), max(net, 0.0)
 
 
 @dataclass(frozen=True)
@@ -144,7 +119,7 @@ class Scenarios:
         up, down, mass = map(self._size, ("lapse_up", "lapse_down", "mass_lapse"))
         ways = {
             "up": self._shock("lapse", lapses=up),
-            "down": self._total("lapse", {"lapses": down}, self._fewer_lapses),
+            "down": self._shock("lapse", lapses=down),
             "mass": self._total("lapse", {"mass_lapse": mass}, self._mass_lapse),
         }
         worst = max(ways, key=lambda way: (ways[way].net.value, ways[way].gross.value))
@@ -158,23 +133,6 @@ class Scenarios:
         group = self.members[name].group_pension
         return {"mass_lapse": self._size("group_pension_mass_lapse" if group else "mass_lapse")}
 
-    def _fewer_lapses(self, name: str) -> dict[str, float]:
-        fall, limit = self._size("lapse_down"), self._size("lapse_down_limit")
-        rates = _lapse_rates(self.subject.company.liabilities[name])
-        changes = {fall_in_lapses(rate, fall, limit) for rate in rates if rate}
-        if len(changes) > 1:
-            self.notes.default(
-                f"All lapse rates of '{name}' fall alike, so its highest lose more than the limit "
-                f"in {self.module}.shocks.lapse_down_limit. This errs on the safe side."
-            )
-        return {"lapses": min(changes, default=fall)}
-
 
 def added(parts: Mapping[str, Item], rule: str, inputs: Mapping[str, float]) -> Item:
     return Item(math.fsum(part.value for part in parts.values()), rule, inputs, parts)
-
-
-def _lapse_rates(liability: Obligation) -> list[float]:
-    if isinstance(liability, Savings):
-        return [float(rate) for rate in np.ravel(liability.lapses)]
-    return [liability.lapse] if isinstance(liability, Loans) else []
