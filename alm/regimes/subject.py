@@ -14,7 +14,7 @@ from alm.projection.projector import Projector
 from alm.regimes.assets import Asset, assets_of
 from alm.regimes.books import Book, book_of
 from alm.risk.capital import SCR_LEVEL
-from alm.risk.measures import value_at_risk
+from alm.risk.measures import Estimate, value_at_risk
 from alm.simulated.valuation import Mapper
 from alm.stress.revalue import Revaluation, Revaluer
 from alm.stress.stress import Stress
@@ -106,25 +106,31 @@ class Subject:
             return {name: book_of(name, self._projector) for name in self.company.liabilities}
 
     @cached_property
-    def simulated_capital(self) -> float | None:
-        """The internal model's SCR for reserve, premium and mortality risk; None without a run."""
+    def simulated_estimate(self) -> Estimate | None:
+        """`simulated_capital`, with its interval."""
         if self._loss_by_risk is None:
             return None
         losses = [loss for risk, loss in self._loss_by_risk.items() if risk in INSURANCE_RISKS]
         if not losses:
-            return 0.0
-        return max(value_at_risk(self._kept(np.sum(losses, axis=0)), SCR_LEVEL).value, 0.0)
+            return Estimate.around(0.0, 0.0)
+        estimate = value_at_risk(self._kept(np.sum(losses, axis=0)), SCR_LEVEL)
+        return Estimate(*(max(each, 0.0) for each in estimate))
+
+    @property
+    def simulated_capital(self) -> float | None:
+        """The internal model's SCR for reserve, premium and mortality risk; None without a run."""
+        return None if self.simulated_estimate is None else self.simulated_estimate.value
 
     @property
     def sampled(self) -> bool:
         """Whether what has been asked of it may rest on a simulation."""
-        return bool(self.base.draws) or vars(self).get("simulated_capital") is not None
+        return bool(self.base.draws) or vars(self).get("simulated_estimate") is not None
 
     def without(self, group: int, groups: int) -> "Subject":
         """The same, less one group of the scenarios behind its best estimates and its capital."""
         twin, books = copy(self), dict(self.books)
         twin._left_out = group, groups
-        for cached in ("base", "simulated_capital"):
+        for cached in ("base", "simulated_estimate"):
             vars(twin).pop(cached, None)
         for name in self.base.draws:
             value = twin.base.best_estimate_by_liability[name]

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from alm.projection.projector import Projector
 from alm.regimes.parameters import Layer, Parameters, flattened
-from esg.errors import InputError, suggest
+from esg.errors import InputError, suggest, warn
 from scenarios.readers import Reading, read_text
 from scenarios.study.document import Document, Keys
 from scenarios.study.wording import key_lines, spell, syntax_problem
@@ -50,7 +50,9 @@ def _from_file(document: Document, keys: Keys, name: str) -> Layer:
         return f"{path.name}, line {line}" if line else path.name
 
     layer = Layer(table, place)
-    facts = (f"parameters: {len(flattened(layer))}",)
+    if not (count := len(flattened(layer))):
+        warn(f"{path.name} holds no parameter, so it overrides nothing.")
+    facts = (f"parameters: {count}",)
     document.keep(keys, Reading(path=path, sha256=sha256, facts=facts, warnings=()))
     return layer
 
