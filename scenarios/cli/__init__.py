@@ -12,6 +12,7 @@ from scenarios.cli import (
     calibration,
     comparison,
     curves,
+    parameters,
     premiums,
     reserves,
     studies,
@@ -34,6 +35,7 @@ for command in (
     *calibration.COMMANDS,
     *reserves.COMMANDS,
     *premiums.COMMANDS,
+    *parameters.COMMANDS,
 ):
     app.command()(cast(Callable[..., None], command))
 
