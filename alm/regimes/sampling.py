@@ -13,6 +13,7 @@ from alm.regimes.tree import walk
 from esg.errors import noting_warnings
 
 GROUPS = 16
+ROUNDING = 1e-10
 Keys = tuple[str, ...]
 
 
@@ -29,7 +30,11 @@ def half_widths(regime: Regime, subject: Subject) -> dict[Keys, float]:
             for keys, value in figures(regime.assess(subject.without(group, GROUPS))):
                 values[keys].append(value)
     factor = stdtrit(GROUPS - 1, 0.975) * np.sqrt(GROUPS - 1)
-    return {keys: float(factor * np.std(each)) for keys, each in values.items() if np.ptp(each)}
+    return {
+        keys: float(factor * np.std(each))
+        for keys, each in values.items()
+        if np.ptp(each) > ROUNDING * np.abs(each).max()
+    }
 
 
 def figures(assessment: Assessment) -> Iterator[tuple[Keys, float]]:

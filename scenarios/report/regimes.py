@@ -12,7 +12,7 @@ import xarray as xr
 from scenarios.report.figures import Summary
 from scenarios.report.sheets import Cell, Figure, Name, Sheet
 
-SHOWN_DEPTH = 2  # of a tree, in the terminal
+SHOWN_DEPTH = 2  # of a tree, in the terminal; the SCR's goes one deeper, to its sub-modules
 ACRONYMS = {"scr", "bscr", "mcr", "csr", "slt", "nslt", "psap", "prec", "lgd"}
 HEADLINE = {"requirement": "Required capital", "own_funds": "Own funds", "ratio": "Ratio"}
 UNSURE = {
@@ -23,6 +23,8 @@ NOT_ALIKE = (
     "The internal model takes the 99.5% loss of one year, net of expected returns and profits. "
     "A regime applies instant shocks or factors, and credits no expected gain.",
     "A blank is a risk that this side does not measure under that name. It may lie in another row.",
+    "Rows do not add up: non-life holds the reserve and premium risks. In the internal model it "
+    "covers every claims line, health included.",
     "Risks combine by simulation in the internal model, and by each regime's own rule elsewhere.",
     "The internal model's own funds are before risk margin, tax and tier limits. A regime's follow "
     "its own valuation rules.",
@@ -39,12 +41,12 @@ def _children(node: xr.DataTree, group: str) -> Summary:
 
 
 def _regime(node: xr.DataTree) -> Summary:
-    keys = ("headline", "by_risk", "defaults", "left_at_zero")
+    keys = ("headline", "by_risk", "internal_model", "defaults", "left_at_zero")
     return {
         **json.loads(node.attrs["figures"]),
         "title": node.attrs["title"],
         "status": node.attrs["status"],
-        **{key: json.loads(node.attrs[key]) for key in keys},
+        **{key: json.loads(node.attrs[key]) for key in keys if key in node.attrs},
         "tree": _nested(_records(node.children["tree"])),
         "parameters": {
             row.pop("name"): row | {"value": json.loads(row["value"])}
@@ -89,7 +91,7 @@ def _cautions(*regimes: Summary) -> list[str]:
 def _sheets(regime: Summary) -> Iterator[Sheet]:
     yield Sheet("Regulatory capital", ["Value"], _headline([regime]))
     for key, root in regime["tree"].items():
-        title, rows = _label(key), _branches({key: root}, SHOWN_DEPTH)
+        title, rows = _label(key), _branches({key: root}, SHOWN_DEPTH + (key == "scr"))
         top: list[list[Cell]] = [[label, _value(item)] for label, item in rows]
         yield Sheet(title, ["Value"], top)
         whole = list(_in_full({key: root}))
@@ -146,7 +148,7 @@ def _by_risk(regimes: list[Summary]) -> list[list[Cell]]:
 
 def _comparison(summary: Summary, regimes: list[Summary]) -> Sheet:
     model = {
-        "by_risk": dict.fromkeys(summary["risks"], 0.0),
+        "by_risk": regimes[0]["internal_model"],
         "headline": {
             "requirement": summary["scr"],
             "requirement_interval": summary["scr_interval"],
@@ -155,13 +157,10 @@ def _comparison(summary: Summary, regimes: list[Summary]) -> Sheet:
             "ratio_interval": summary["solvency_ratio_interval"],
         },
     }
-    rows = _by_risk([model, *regimes])
-    for row, figures in zip(rows, summary["risks"].values(), strict=False):
-        row[1] = Figure.at(figures, "standalone")
     return Sheet(
         "Stand-alone capital by risk",
         ["Internal model", *(each["title"] for each in regimes)],
-        [*rows, *_headline([model, *regimes])],
+        [*_by_risk([model, *regimes]), *_headline([model, *regimes])],
         notes=[*NOT_ALIKE, *_cautions(*regimes)],
     )
 
@@ -188,7 +187,7 @@ def _label(key: str, depth: int = 0, *, named: bool = False) -> str:
     if named or not re.fullmatch(r"[a-z][a-z0-9_ ]*", key):
         return Name("  " * depth + key)
     words = " ".join(word.upper() if word in ACRONYMS else word for word in key.split("_"))
-    words = words.replace("non life", "non-life")
+    words = re.sub(r"(?<=[a-z])(?=\d)", " ", words.replace("non life", "non-life"))
     return "  " * depth + words[0].upper() + words[1:]
 
 

@@ -11,6 +11,8 @@ from alm.regimes.assessment import Assessment
 from alm.regimes.sampling import Keys, half_widths
 from alm.regimes.subject import Subject
 from alm.regimes.tree import walk
+from alm.risk.capital import SCR_LEVEL
+from alm.risk.measures import value_at_risk
 from esg.errors import about
 from scenarios.running.base import BaseRun, Groups
 
@@ -38,7 +40,21 @@ def analyse(base: BaseRun) -> Groups:
             errors = half_widths(regime, subject)
         assessment.warn_if_unsure()
         groups |= _groups(f"regimes/{name}", name, assessment, errors, own_names)
+        groups[f"regimes/{name}"].attrs["internal_model"] = _json(_internal_model(losses))
     return groups
+
+
+def _internal_model(losses: xr.DataArray) -> dict[str, Any]:
+    """Stand-alone capitals, and that of the risks which regimes gather in a non-life module."""
+    risks = losses["risk"].values.tolist()
+    sets = {risk: [risk] for risk in risks}
+    if claims := [risk for risk in risks if risk in ("reserve", "premium")]:
+        sets["non_life"] = claims
+    figures: dict[str, Any] = {}
+    for name, members in sets.items():
+        value, *interval = value_at_risk(losses.sel(risk=members).sum("risk").values, SCR_LEVEL)
+        figures |= {name: value, f"{name}_interval": interval}
+    return figures
 
 
 def _groups(

@@ -270,6 +270,7 @@ def test_a_run_stores_and_shows_a_regime(toy, study, edit, stochalm, tmp_path):
     assert all(report.UNSURE["illustrative"] in sheet.notes for sheet in sheets)
     _, model, regime = next(row for row in sheets[-1].rows if row[0] == "Equity")
     assert model.value == summary["risks"]["equity"]["standalone"]
+    assert found["internal_model"]["non_life"] == summary["risks"]["reserve"]["standalone"]
     assert regime.value == pytest.approx(equity)
     with xr.open_datatree(tmp_path / "out" / "results.nc") as stored:
         assert stored["regimes/toy/tree"]["path"].values[-1] == "scr / reserve / motor"
