@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from alm.assets.ratings import folded
 from alm.regimes.parameters import Parameters
@@ -53,9 +54,9 @@ def concentration(held: Sequence[Position], parameters: Parameters, notes: Notes
             "That is too low if lines share an issuer: give the holdings an issuer column. It is "
             "too high for a fund: list it in investments.diversified."
         )
-    parts: dict[str, Item] = {}
+    rules, parts = parameters["concentration"], dict[str, Item]()
     for (table, _), group in groups.items():
-        if (excess := _excess(table, group, assets, parameters)).value:
+        if (excess := _excess(table, group, assets, rules)).value:
             first = group[0].asset
             name = first.name if table == "property" else first.issuer or first.name
             parts[f"{name} ({table})" if name in parts else name] = excess
@@ -63,8 +64,7 @@ def concentration(held: Sequence[Position], parameters: Parameters, notes: Notes
     return Item(total, "Art. 182 to 187", {"assets": assets}, parts)
 
 
-def _excess(table: str, group: Sequence[Position], assets: float, parameters: Parameters) -> Item:
-    rules = parameters["concentration"]
+def _excess(table: str, group: Sequence[Position], assets: float, rules: Mapping[str, Any]) -> Item:
     exposure = math.fsum(each.asset.value for each in group)
     inputs = {"exposure": exposure}
     if table == "property":

@@ -1,7 +1,9 @@
 """The two dated rule sets."""
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +33,8 @@ def in_force(day: date) -> str:
 
 
 def rule_set(name: str, overrides: Layers = ()) -> Parameters:
-    later = _files("2027") if name == "2027" else []
-    parameters = Parameters(*_files("current"), *later, *overrides)
+    parameters = Parameters(*_layers(name), *overrides) if overrides else copy(_as_bundled(name))
+    parameters.used = {}
     _check_shapes({key: each.value for key, each in parameters.known.items()})
     return parameters
 
@@ -43,6 +45,16 @@ def common(overrides: Layers) -> Layers:
     return [_without(layer, moved) for layer in overrides]
 
 
+@cache
+def _as_bundled(name: str) -> Parameters:
+    return Parameters(*_layers(name))
+
+
+def _layers(name: str) -> Layers:
+    return _files("current") + (_files("2027") if name == "2027" else [])
+
+
+@cache
 def _files(name: str) -> list[dict[str, Any]]:
     return [bundled(folder / f"{name}.toml") for folder in (Path(__file__).parent, DATA)]
 
