@@ -15,6 +15,11 @@ from alm.mortality import MortalityRisk
 from alm.pensions import Entrants, Members, Pension, PensionRules
 from alm.premiums import Premiums, break_even_premium, premium_accounts
 from alm.projection.paths import best_estimates, project
+from alm.regimes.cima import Cima
+from alm.regimes.morocco_margin import MoroccoMargin
+from alm.regimes.running import assess
+from alm.regimes.sbr import SBR
+from alm.regimes.solvency2 import Solvency2
 from alm.reserving import compare_reserves, fit_laws, reserve
 from alm.reserving.bootstrap import bootstrap
 from alm.reserving.chain_ladder import chain_ladder
@@ -35,10 +40,12 @@ from alm.underwriting.new_business import NewBusiness
 from alm.underwriting.reinsurance import Reinsurance
 
 __all__ = [
+    "SBR",
     "Annuities",
     "Bond",
     "Cash",
     "CashFlows",
+    "Cima",
     "ClaimTable",
     "Claims",
     "Company",
@@ -54,6 +61,7 @@ __all__ = [
     "Loans",
     "Members",
     "Moments",
+    "MoroccoMargin",
     "MortalityRisk",
     "NewBusiness",
     "Pension",
@@ -62,10 +70,12 @@ __all__ = [
     "Property",
     "Reinsurance",
     "Savings",
+    "Solvency2",
     "Strategy",
     "Stress",
     "Triangle",
     "UnitLinked",
+    "assess",
     "best_estimates",
     "bootstrap",
     "break_even_premium",
