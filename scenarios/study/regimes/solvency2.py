@@ -56,7 +56,9 @@ def read(document: Document, keys: Keys, projector: Projector) -> Solvency2:
 def _build(document: Document, keys: Keys, model: type[Any]) -> Any:
     """The document notes any problem, and the defaults then stand in."""
     if document.get(keys) is not None:
-        tables = {each.name: (each.type, {}) for each in fields(model) if each.default is MISSING}
+        tables: Table = {
+            each.name: (each.type, {}) for each in fields(model) if each.default is MISSING
+        }
         with document.checking(keys):
             return model(**dict(document.read(keys, parameters_of(model, **tables))))
     return model()
