@@ -31,7 +31,9 @@ def summarise(tree: xr.DataTree) -> Summary:
         node.attrs["name"]: report_figures(node.to_dataset(inherit=False)) for node in nodes
     }
     for topic in TOPICS:
-        summary |= topic.summarise(tree)
+        for key, figures in topic.summarise(tree).items():
+            shared = isinstance(summary.get(key), dict)  # two topics may fill one table
+            summary[key] = summary[key] | figures if shared else figures
     for key in ("not_modelled", "notes", "warnings", "inputs", "versions"):
         summary[key] = json.loads(attributes[key])
     return summary
