@@ -5,7 +5,16 @@ from typing import Protocol
 
 import xarray as xr
 
-from scenarios.report import allocation, indicators, plans, regimes, reverse, stresses
+from scenarios.report import (
+    allocation,
+    ifrs17,
+    ifrs17_closing,
+    indicators,
+    plans,
+    regimes,
+    reverse,
+    stresses,
+)
 from scenarios.report.figures import Summary
 from scenarios.report.sheets import Sheet
 
@@ -18,4 +27,13 @@ class Topic(Protocol):
     def tables(self, summary: Summary) -> Iterator[Sheet]: ...
 
 
-TOPICS: tuple[Topic, ...] = (reverse, indicators, stresses, plans, regimes, allocation)
+TOPICS: tuple[Topic, ...] = (
+    reverse,
+    indicators,
+    stresses,
+    plans,
+    regimes,
+    ifrs17,
+    ifrs17_closing,
+    allocation,
+)

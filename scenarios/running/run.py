@@ -10,7 +10,16 @@ import xarray as xr
 
 from alm.projection.results import results
 from esg.errors import noting_warnings, warn
-from scenarios.running import allocation, indicators, plans, regimes, reverse, stresses
+from scenarios.running import (
+    allocation,
+    ifrs17,
+    ifrs17_closing,
+    indicators,
+    plans,
+    regimes,
+    reverse,
+    stresses,
+)
 from scenarios.running.base import BaseRun
 from scenarios.running.chunks import Progress, run_chunks
 from scenarios.running.findings import findings
@@ -27,6 +36,8 @@ ANALYSES = (
     plans.analyse,
     reverse.analyse,
     regimes.analyse,
+    ifrs17.analyse,
+    ifrs17_closing.analyse,
     allocation.analyse,
 )
 

@@ -6,6 +6,7 @@ from typing import Any
 from alm.projection.projector import Projector
 from scenarios.study import allocation, indicators, plans, regimes, reverse, stresses
 from scenarios.study.document import Document
+from scenarios.study.ifrs17 import measurement
 
 # By the study's key. A reader gives its module's `Request`, or None if nothing is asked.
 READERS: dict[str, Callable[[Document, Projector], Any]] = {
@@ -14,6 +15,7 @@ READERS: dict[str, Callable[[Document, Projector], Any]] = {
     "reverse_stress": reverse.read,
     "indicators": indicators.read,
     "regimes": regimes.read,
+    "ifrs17": measurement.read,
     "allocation": allocation.read,
 }
 

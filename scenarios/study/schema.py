@@ -45,6 +45,7 @@ class Heading(Section):
     indicators: Table = {}
     allocation: Table = {}
     regimes: Table = {}
+    ifrs17: Table = {}
 
 
 class Simulation(Section):

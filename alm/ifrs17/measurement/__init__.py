@@ -1,0 +1,1 @@
+"""The fulfilment cash flows of the liabilities that the SCR uses."""

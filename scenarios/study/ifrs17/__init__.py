@@ -1,0 +1,1 @@
+"""The [ifrs17] section of a study."""
