@@ -19,8 +19,8 @@ rules = 2027
 symmetric_adjustment = -0.12
 risk_margin = "simulation"
 investments.equity_types.equity = "type1"
-investments.bond_types.unrated = "other_government"
-investments.ratings.unrated = "BB+"
+investments.bond_types.government = "other_government"
+investments.ratings.government = "BB+"
 counterparties.Re = { rating = "A", reinsures = { motor = 0.75 } }
 liabilities.motor.segment = "motor_liability"
 """
@@ -47,7 +47,7 @@ def test_an_empty_table_is_enough(run):
     assert regime["scr"] == pytest.approx(regime["bscr"] + regime["operational"])
     assert regime["own_funds"] == pytest.approx(summary["own_funds"] - regime["risk_margin"])
     assert 0 < regime["alternatives"]["2027"]["risk_margin"] < regime["risk_margin"]
-    for key in ("symmetric_adjustment", "equity_types", "ratings"):
+    for key in ("symmetric_adjustment", "equity_types", "bond_types"):
         assert any(key in sentence for sentence in regime["defaults"])
     assert any("mcr_floor" in sentence for sentence in regime["left_at_zero"])
 
