@@ -38,6 +38,9 @@ def _bundled(regime: str) -> Iterator[str]:
     # A file named for a year holds what changes then, so it comes last.
     for path in sorted(folder.rglob("*.toml"), key=lambda each: (each.stem.isdigit(), each)):
         yield f"\n## {path.relative_to(folder).with_suffix('').as_posix()}"
+        if path.stem.isdigit():
+            yield f"## What the {path.stem} rules change. Give a name once in this file: your value"
+            yield "## applies to the rule set that the study uses, whichever section it is in."
         values = flattened(bundled(path)).items()
         for origin, group in groupby(values, lambda v: (v[1].source, v[1].date, v[1].status)):
             yield "\n## {} ({}; {})".format(*origin)

@@ -19,6 +19,11 @@ UNSURE = {
     "illustrative": "ILLUSTRATIVE: some parameters are examples, not the regulator's.",
     "unconfirmed": "UNCONFIRMED: some parameters have not been checked against the legal text.",
 }
+PARTIAL = {
+    "bound": "LOWER BOUND: the margin that CIMA requires lacks data, and may be higher.",
+    "estimate": "ESTIMATE: the margin that CIMA requires rests on ultimates, not on the accounts.",
+    "own_funds": "ESTIMATE: CIMA's own funds are book assets less commitments, with no other debt.",
+}
 NOT_ALIKE = (
     "The internal model takes the 99.5% loss of one year, net of expected returns and profits. "
     "A regime applies instant shocks or factors, and credits no expected gain.",
@@ -88,9 +93,38 @@ def _cautions(*regimes: Summary) -> list[str]:
     return [note for status, note in UNSURE.items() if status in found]
 
 
+def _partial(*regimes: Summary) -> list[str]:
+    """What CIMA's headline figures are, where the study lacks the accounts that settle them."""
+    kinds = []
+    for regime in (each for each in regimes if "coverage_ratio" in each):
+        tree = regime["tree"]
+        if not regime["margin"]["complete"]:
+            rule = tree["scr"]["parts"]["non_life"]["rule"]
+            kinds.append("estimate" if "estimate" in rule else "bound")
+        if "estimate" in tree["own_funds"]["rule"]:
+            kinds.append("own_funds")
+    return [PARTIAL[kind] for kind in kinds]
+
+
+def _by_reason(root: Summary) -> Summary:
+    """Gather the keys "reason: name" by reason, to keep our words apart from the user's."""
+    parts: Summary = {}
+    for key, item in root["parts"].items():
+        reason, _, name = key.partition(": ")
+        if name:
+            empty = {"value": 0.0, "named": False, "inputs": {}, "parts": {}}
+            group = parts.setdefault(reason, item | empty)
+            group["value"] += item["value"]
+            group["parts"][name] = item
+        else:
+            parts[key.lower()] = item
+    return root | {"parts": parts}
+
+
 def _sheets(regime: Summary) -> Iterator[Sheet]:
-    yield Sheet("Regulatory capital", ["Value"], _headline([regime]))
-    for key, root in regime["tree"].items():
+    yield Sheet("Regulatory capital", ["Value"], _headline([regime]), notes=_partial(regime))
+    for key, tree in regime["tree"].items():
+        root = _by_reason(tree) if key == "not_counted" else tree
         title, rows = _label(key), _branches({key: root}, SHOWN_DEPTH + (key == "scr"))
         top: list[list[Cell]] = [[label, _value(item)] for label, item in rows]
         yield Sheet(title, ["Value"], top)
@@ -127,7 +161,7 @@ def _sheets(regime: Summary) -> Iterator[Sheet]:
 
 
 def _headline(regimes: list[Summary]) -> list[list[Cell]]:
-    return [
+    rows: list[list[Cell]] = [
         [label]
         + [
             Figure.at(each["headline"], key, "percent" if key == "ratio" else "money", 0)
@@ -135,6 +169,11 @@ def _headline(regimes: list[Summary]) -> list[list[Cell]]:
         ]
         for key, label in HEADLINE.items()
     ]
+    coverage = [
+        Figure.at(each, "coverage_ratio", "percent") if "coverage_ratio" in each else None
+        for each in regimes
+    ]
+    return [*rows, ["Coverage of commitments", *coverage]] if any(coverage) else rows
 
 
 def _by_risk(regimes: list[Summary]) -> list[list[Cell]]:
@@ -161,7 +200,7 @@ def _comparison(summary: Summary, regimes: list[Summary]) -> Sheet:
         "Stand-alone capital by risk",
         ["Internal model", *(each["title"] for each in regimes)],
         [*_by_risk([model, *regimes]), *_headline([model, *regimes])],
-        notes=[*NOT_ALIKE, *_cautions(*regimes)],
+        notes=[*NOT_ALIKE, *_partial(*regimes), *_cautions(*regimes)],
     )
 
 
@@ -192,7 +231,9 @@ def _label(key: str, depth: int = 0, *, named: bool = False) -> str:
 
 
 def _value(item: Summary) -> Figure:
-    return Figure.at(item, "value", item["kind"], 1 if item["kind"] == "money" else 2)
+    count = item["kind"] == "number" and float(item["value"]).is_integer()
+    digits = 1 if item["kind"] == "money" else 0 if count else 2
+    return Figure.at(item, "value", item["kind"], digits)
 
 
 def _input(value: Any) -> Cell:

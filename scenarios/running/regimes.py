@@ -2,15 +2,17 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from alm.regimes.assessment import Assessment
+from alm.regimes.regime import Regime
 from alm.regimes.sampling import Keys, half_widths
 from alm.regimes.subject import Subject
-from alm.regimes.tree import walk
+from alm.regimes.tree import Item, walk
 from alm.risk.capital import SCR_LEVEL
 from alm.risk.measures import value_at_risk
 from esg.errors import about
@@ -37,11 +39,31 @@ def analyse(base: BaseRun) -> Groups:
     for name, regime in regimes.items():
         with about(f"[regimes.{name}]"):
             assessment = regime.assess(subject)
-            errors = half_widths(regime, subject)
+            errors = half_widths(_FiguresAsTree(regime), subject)
         assessment.warn_if_unsure()
         groups |= _groups(f"regimes/{name}", name, assessment, errors, own_names)
         groups[f"regimes/{name}"].attrs["internal_model"] = _json(_internal_model(losses))
     return groups
+
+
+@dataclass(frozen=True)
+class _FiguresAsTree(Regime):
+    """The same regime with its JSON figures as one more tree, so that the jackknife sees them."""
+
+    regime: Regime
+
+    def assess(self, subject: Subject) -> Assessment:
+        def item(value: Any) -> Item:
+            if isinstance(value, Mapping):
+                return Item(0.0, parts={key: item(each) for key, each in value.items()})
+            return Item(value)
+
+        def widened(found: Assessment) -> Assessment:
+            trees = {**found.trees, "figures": item(found.figures)}
+            others = {name: widened(each) for name, each in found.alternatives.items()}
+            return replace(found, trees=trees, alternatives=others)
+
+        return widened(self.regime.assess(subject))
 
 
 def _internal_model(losses: xr.DataArray) -> dict[str, Any]:
@@ -60,17 +82,23 @@ def _internal_model(losses: xr.DataArray) -> dict[str, Any]:
 def _groups(
     path: str, name: str, assessment: Assessment, errors: Mapping[Keys, float], own_names: set[str]
 ) -> Groups:
-    def with_intervals(part: str, values: Mapping[str, Any]) -> dict[str, Any]:
-        return dict(values) | {
-            f"{key}_interval": [value - error, value + error]
-            for key, value in values.items()
-            if value is not None and (error := errors.get((part, key)))
-        }
+    def with_intervals(values: Mapping[str, Any], *above: str) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in values.items():
+            found[key] = with_intervals(value, *above, key) if isinstance(value, Mapping) else value
+            if value is not None and (error := errors.get((*above, key))):
+                found[f"{key}_interval"] = [value - error, value + error]
+        return found
+
+    def is_named(keys: Keys) -> bool:
+        if keys[0] == "not_counted":
+            return ": " in keys[-1]
+        return len(keys) > 1 and keys[-1] in own_names
 
     plain = {
-        "figures": assessment.figures,
-        "headline": with_intervals("headline", assessment.headline),
-        "by_risk": with_intervals("by_risk", assessment.by_risk),
+        "figures": with_intervals(assessment.figures, "tree", "figures"),
+        "headline": with_intervals(assessment.headline, "headline"),
+        "by_risk": with_intervals(assessment.by_risk, "by_risk"),
         "defaults": list(assessment.defaults),
         "left_at_zero": list(assessment.left_at_zero),
     }
@@ -80,7 +108,7 @@ def _groups(
             "path": " / ".join(keys),
             "label": keys[-1],
             "depth": len(keys) - 1,
-            "named": len(keys) > 1 and keys[-1] in own_names,
+            "named": is_named(keys),
             "value": float(item.value),
             "half_width": errors.get(("tree", *keys), 0.0),
             "kind": item.kind,

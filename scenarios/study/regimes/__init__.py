@@ -5,7 +5,7 @@ from importlib import import_module
 from alm.projection.projector import Projector
 from alm.regimes.regime import Regime
 from alm.regimes.running import rehearsal
-from esg.errors import InputError, noting_warnings, suggest
+from esg.errors import InputError, noting_warnings, suggest, warn
 from scenarios.study.document import Document
 
 KEYS = ("regimes",)
@@ -18,6 +18,8 @@ def read(document: Document, projector: Projector) -> Request | None:
     """Each regime is tried at once, so that what it lacks shows before the run."""
     regimes: Request = {}
     subject = None
+    if document.get(KEYS) == {}:
+        warn(f"[regimes] names no regime. Write [regimes.NAME], with one of {', '.join(REGIMES)}.")
     for name in document.names(KEYS):
         keys = (*KEYS, name)
         with document.checking(keys):

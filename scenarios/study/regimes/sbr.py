@@ -8,7 +8,7 @@ from alm.regimes.sbr import SBR, Accounts, Cedant, HoldingOptions, LiabilityOpti
 from alm.regimes.sbr.calibration import DRAFTS, ILLUSTRATIVE
 from scenarios.study import schema
 from scenarios.study.document import Document, Keys
-from scenarios.study.regimes.shared import check_names, overrides
+from scenarios.study.regimes.shared import check_margin, check_names, overrides
 
 _NAMED = {"liabilities": LiabilityOptions, "holdings": HoldingOptions, "cedants": Cedant}
 _AMOUNTS = ("catastrophe", "receivables", "risk_margin")
@@ -24,6 +24,8 @@ def read(document: Document, keys: Keys, projector: Projector) -> SBR:
     given = dict(document.read(keys, layout))
     check_names(document, (*keys, "liabilities"), projector, "liability")
     check_names(document, (*keys, "holdings"), projector, "holding")
+    for group in given["risk_margin"]:
+        check_margin(document, (*keys, "risk_margin", group))
     for key, kind in _NAMED.items():
         given[key] = named_tables(document, (*keys, key), kind)
     given["accounts"] = Accounts()

@@ -57,6 +57,15 @@ def _from_file(document: Document, keys: Keys, name: str) -> Layer:
     return layer
 
 
+def check_margin(document: Document, keys: Keys) -> None:
+    """A risk margin below one unit of the currency is a cost of capital in the wrong place."""
+    if isinstance(given := document.get(keys), float) and 0 < given < 1:
+        raise InputError(
+            f"{document.place(keys[:-1], keys[-1])}: {keys[-1]} is {given}, which looks like a "
+            "rate. Give the risk margin as an amount; its cost of capital is among the parameters."
+        )
+
+
 def check_names(
     document: Document,
     keys: Keys,

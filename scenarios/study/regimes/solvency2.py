@@ -11,7 +11,7 @@ from esg.curves.curve import Curve
 from esg.errors import noting_warnings
 from scenarios.study.curve import CurveFile, fit_source, read_source
 from scenarios.study.document import Document, Keys
-from scenarios.study.regimes.shared import overrides
+from scenarios.study.regimes.shared import check_margin, overrides
 from scenarios.study.regimes.solvency2_lines import read_underwriting
 from scenarios.study.schema import Section, Table, parameters_of
 
@@ -34,6 +34,7 @@ class Choices(Section):
 
 def read(document: Document, keys: Keys, projector: Projector) -> Solvency2:
     choices = document.read(keys, Choices)
+    check_margin(document, (*keys, "risk_margin"))
     parties = (*keys, "counterparties")
     return Solvency2(
         rules=None if choices.rules is None else str(choices.rules),  # 2027 needs no quotes
