@@ -8,7 +8,7 @@ import inspect
 import json
 from dataclasses import fields
 from pathlib import Path
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 import pytest
 import xarray as xr
@@ -18,19 +18,31 @@ from typer.main import get_command
 import alm
 import esg
 import scenarios
+from alm.regimes import cima, morocco_margin, sbr, solvency2
+from alm.regimes.solvency2 import underwriting
 from esg.models import INDEX_MODELS, RATE_MODELS
 from scenarios import study as study_package
 from scenarios.cli import app
 from scenarios.report.figures import to_json
 from scenarios.report.summary import summarise
+from scenarios.study.regimes import REGIMES
 
 STORED = Path(__file__).parent / "stored"
+PACKAGES = (esg, alm, scenarios, solvency2, underwriting, sbr, cima, morocco_margin)
+# The fields of these classes are the keys of a table under [regimes].
+REGIME_TABLES = [
+    *(solvency2.Accounts, solvency2.Counterparty, solvency2.Investments),
+    *(underwriting.Catastrophe, underwriting.LiabilityOptions),
+    *(sbr.SBR, sbr.Accounts, sbr.Cedant, sbr.HoldingOptions, sbr.LiabilityOptions),
+    *(cima.Accounts, cima.Commitments, cima.Line, cima.OwnFunds),
+    *(morocco_margin.MoroccoMargin, morocco_margin.MarginOptions),
+]
 
 
 def study_keys():
     modules = [
-        importlib.import_module(f"scenarios.study.{m.name}")
-        for m in iter_modules(study_package.__path__)
+        importlib.import_module(m.name)
+        for m in walk_packages(study_package.__path__, "scenarios.study.")
     ]
     classes = [
         each for module in modules for each in vars(module).values() if isinstance(each, type)
@@ -38,14 +50,15 @@ def study_keys():
     keys = {key for each in classes if issubclass(each, BaseModel) for key in each.model_fields}
     models = [*RATE_MODELS.values(), *INDEX_MODELS.values(), esg.Inflation]
     models += [alm.NewBusiness, alm.LargeLosses, alm.Reinsurance, alm.MortalityRisk]
-    return keys | {field.name for model in models for field in fields(model)}
+    models += REGIME_TABLES
+    return keys | set(REGIMES) | {field.name for model in models for field in fields(model)}
 
 
 def interface():
-    for package in (esg, alm, scenarios):
+    for package in PACKAGES:
         for name in package.__all__:
             yield f"{package.__name__}.{name}"
-            if not name.startswith("Input"):
+            if callable(getattr(package, name)) and not name.startswith("Input"):
                 arguments = inspect.signature(getattr(package, name)).parameters
                 yield from (f"{package.__name__}.{name}({argument})" for argument in arguments)
     for name, command in get_command(app).commands.items():
