@@ -60,15 +60,19 @@ def _interest(valuation: Valuation, absorbing: bool) -> Item:
     case, losses = valuation.case, {}
     bonds = [asset for asset, _ in _held(valuation, "bond")]
     if any(bond.currency for bond in bonds):
-        case.notes.zero("Interest risk on foreign bonds: the drafts shock one curve.")
-    if valuation.books or any(not bond.currency for bond in bonds):
+        case.notes.default(
+            "The drafts shock one curve. Foreign bonds bear the same rise on their own, and their "
+            "gain on a fall offsets nothing."
+        )
+    if valuation.books or bonds:
         maturities = case.calibration.axis("interest.maturities")
         relative = case.calibration["interest.relative"]
         for way, sign, largest in (("up", 1, 5.0), ("down", -1, 1.0)):
             highest = largest if relative or not case.calibration.has(f"interest.{way}") else 0.2
             sizes = sign * case.calibration.table(f"interest.{way}", maturities.shape, highest)
             shock = RateShock(tuple(maturities), tuple(sizes), relative)
-            losses[way] = valuation.loss(Stress(rates=shock), absorbing)
+            abroad = shock if way == "up" else 0.0
+            losses[way] = valuation.loss(Stress(rates=shock), absorbing, abroad=abroad)
     return case.item(max([0.0, *losses.values()]), "interest rate risk", **losses)
 
 

@@ -13,6 +13,7 @@ from alm.regimes.sbr import flows
 from alm.regimes.sbr.case import Case
 from alm.savings.contracts import Savings
 from alm.stress.holdings import Holdings
+from alm.stress.markets import Rates
 from alm.stress.stress import Stress
 from esg.arrays import Floats
 from esg.curves.curve import Curve
@@ -65,11 +66,17 @@ class Valuation:
     def obligations(self, name: str) -> Schedule:
         return merged(*(each for part, each in self.schedules[name].items() if part != "expenses"))
 
-    def loss(self, stress: Stress, absorbing: bool, fall: float | None = None) -> float:
-        """The fall in assets less net best estimates. `fall` replaces that of the holdings."""
+    def loss(
+        self, stress: Stress, absorbing: bool, fall: float | None = None, *, abroad: Rates = 0.0
+    ) -> float:
+        """The fall in assets less net best estimates. `fall` replaces that of the holdings.
+
+        `abroad` shifts the foreign curves.
+        """
         if fall is None:
             curve = stress.economy(self.case.subject.economy).initial_curve
-            fall = float((self.values - self._holdings.values(curve, stress.indices, 0.0)).sum())
+            after = self._holdings.values(curve, stress.indices, 0.0, abroad)
+            fall = float((self.values - after).sum())
         return fall + math.fsum(self.rise(name, stress, absorbing, fall) for name in self.books)
 
     def rise(
