@@ -1,7 +1,7 @@
 """What a study knows that a regime may need, worked out once."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -16,6 +16,7 @@ from alm.regimes.books import Book, book_of
 from alm.risk.capital import SCR_LEVEL
 from alm.risk.measures import Estimate, value_at_risk
 from alm.simulated.valuation import Mapper
+from alm.stress.markets import Rates
 from alm.stress.revalue import Revaluation, Revaluer
 from alm.stress.stress import Stress
 from esg.arrays import Floats
@@ -56,18 +57,30 @@ class Subject:
     def base(self) -> Revaluation:
         return self.revalue(Stress())
 
-    def revalue(self, stress: Stress, *, abroad: bool = False) -> Revaluation:
-        """With `abroad`, rates move in every currency."""
-        key = self._key(stress), abroad
+    def revalue(
+        self, stress: Stress, *, abroad: bool | Rates = False, falls: Sequence[float] | None = None
+    ) -> Revaluation:
+        """As a `Revaluer` does, but only once for all rule sets and subsamples."""
+        if falls is not None and not (stress or any(falls)):
+            falls = None
+        key = self._key(stress), abroad, None if falls is None else tuple(falls)
         whole = next((each for known, each in self._revalued if known == key), None)
         if whole is None:
-            self._revalued.append((key, whole := self._revaluer(stress, abroad=abroad)))
+            whole = self._revaluer(stress, abroad=abroad, falls=falls)
+            self._revalued.append((key, whole))
         if self._left_out is None:
             return whole
         means = {name: float(self._kept(draws).mean()) for name, draws in whole.draws.items()}
         return replace(
-            whole, best_estimate_by_liability={**whole.best_estimate_by_liability, **means}
+            whole,
+            best_estimate_by_liability={**whole.best_estimate_by_liability, **means},
+            discretionary={name: self._kept(draws) for name, draws in whole.discretionary.items()},
         )
+
+    def benefits_cut(self, after: Revaluation) -> dict[str, float]:
+        """For each savings book, the fall of discretionary benefits. A rise is negative."""
+        before = self.base.discretionary.items()
+        return {name: float((draws - after.discretionary[name]).mean()) for name, draws in before}
 
     def _key(self, stress: Stress) -> object:
         """A function of rates is known by the curve that it gives."""
@@ -135,6 +148,8 @@ class Subject:
         for name in self.base.draws:
             value = twin.base.best_estimate_by_liability[name]
             books[name] = replace(books[name], gross_by_part={"whole": value})
+        for name, draws in twin.base.discretionary.items():
+            books[name] = replace(books[name], discretionary=float(draws.mean()))
         twin.books = books
         return twin
 

@@ -1,6 +1,6 @@
 """Holdings just after a shock."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -71,15 +71,23 @@ class Holdings:
     def after(
         self, curve: Curve, indices: Mapping[str, float], spreads: Spreads, abroad: Rates = 0.0
     ) -> list[Holding]:
+        return self.worth(self.values(curve, indices, spreads, abroad), indices)
+
+    def fallen(self, falls: Sequence[float]) -> Floats:
+        """Market values once each holding has lost its own share."""
+        return self._values - self._values * np.array(falls, dtype=float)
+
+    def worth(self, values: Floats, indices: Mapping[str, float]) -> list[Holding]:
+        """The holdings at these market values. Their book values do not move."""
         after = list(self.held)
-        values = self.values(curve, indices, spreads, abroad)
         for row in np.flatnonzero(values != self._values).tolist():
             held, value, before = after[row], float(values[row]), float(self._values[row])
             if isinstance(held, Bond):
+                nominal = held.nominal * _exchange(held, indices)
                 after[row] = replace(
                     held,
-                    nominal=held.nominal * _exchange(held, indices),
-                    market_value=value,
+                    nominal=nominal,
+                    market_value=value or 1e-6 * nominal,  # No spread brings a bond to nothing.
                     clean=False,
                     book_value=self._bonds[row].book_value or before,
                 )

@@ -1,20 +1,23 @@
 """Today's balance sheet after a shock, with no projection."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from alm.assets.holdings import CLASSES
 from alm.company import Company
-from alm.market import Source
+from alm.market import BLOCK, Source
 from alm.projection.projector import Projector
 from alm.risk import measures
 from alm.risk.measures import Estimate
+from alm.savings.contracts import Savings
 from alm.simulated.liability import SimulatedLiability
 from alm.simulated.valuation import Mapper
 from alm.stress.holdings import Holdings
+from alm.stress.markets import Rates
 from alm.stress.stress import Stress
 from esg.arrays import Floats
 from esg.errors import noting_warnings
@@ -29,6 +32,7 @@ class Revaluation:
     best_estimate_by_liability: Mapping[str, float]
     best_estimate_parts: Mapping[str, Mapping[str, float]]  # of those that have several
     draws: Mapping[str, Floats]  # for each simulated liability, the values whose mean it is
+    discretionary: Mapping[str, Floats]  # for savings, the part of those draws that may be cut
 
     @property
     def assets(self) -> float:
@@ -71,8 +75,9 @@ class Revaluer:
     Its warnings are the base case's, which a run has already given, so it gives none again.
 
     With `abroad`, a stress's `rates` also shifts each foreign curve, by the same function of the
-    maturity and of that curve's own rate. This moves today's bond prices alone: the economy keeps
-    its foreign short rates, so what follows reads the move as a change of spread.
+    maturity and of that curve's own rate; or `abroad` is their own shift. This moves today's bond
+    prices alone: the economy keeps its foreign short rates, so what follows reads the move as a
+    change of spread.
     """
 
     def __init__(
@@ -96,31 +101,69 @@ class Revaluer:
         liabilities = stress.liabilities(self.company)
         return replace(self.company, holdings=holdings, liabilities=liabilities), economy
 
-    def __call__(self, stress: Stress | None = None, *, abroad: bool = False) -> Revaluation:
+    def __call__(
+        self,
+        stress: Stress | None = None,
+        *,
+        abroad: bool | Rates = False,
+        falls: Sequence[float] | None = None,
+    ) -> Revaluation:
+        """With `falls`, each holding loses its own share, and the stress moves liabilities only."""
         stress = Stress() if stress is None else stress
-        if self._backed:
-            company, economy = self.apply(stress, abroad=abroad)
+        economy = stress.economy(self.economy)
+        if falls is None:
+            shift = stress.rates if abroad is True else abroad or 0.0
+            values = self.holdings.values(
+                economy.initial_curve, stress.indices, stress.spreads, shift
+            )
         else:
-            economy, liabilities = stress.economy(self.economy), stress.liabilities(self.company)
-            company = replace(self.company, holdings=(), strategy=None, liabilities=liabilities)
-        values = self.holdings.values(
-            economy.initial_curve, stress.indices, stress.spreads, stress.rates if abroad else 0.0
-        )
+            values = self.holdings.fallen(falls)
+        if self._backed:
+            holdings = self.holdings.worth(values, stress.indices if falls is None else {})
+            liabilities = stress.liabilities(self.company)
+            company = replace(self.company, holdings=holdings, liabilities=liabilities)
+            owed = self._owed(company, economy)
+        else:
+            owed = self._unbacked(stress, economy) if stress else self._unshocked
+        by_class = {name: math.fsum(values[self._classes == name]) for name in CLASSES}
+        return replace(owed, assets_by_class=by_class, assets_by_holding=values)
+
+    @cached_property
+    def _unshocked(self) -> Revaluation:
+        return self._unbacked(Stress(), Stress().economy(self.economy))
+
+    def _unbacked(self, stress: Stress, economy: Source) -> Revaluation:
+        liabilities = stress.liabilities(self.company)
+        company = replace(self.company, holdings=(), strategy=None, liabilities=liabilities)
+        return self._owed(company, economy)
+
+    def _owed(self, company: Company, economy: Source) -> Revaluation:
+        """The liabilities' side alone."""
         with noting_warnings():
             projector = Projector(company, economy, years=1, seed=self._seed, measure="real-world")
-        draws = {
-            name: projector.simulated[name].values_today(self._mapper) for name in projector.pending
-        }
+        draws, discretionary = {}, {}
+        for name in projector.pending:
+            value = projector.simulated[name]
+            if isinstance(value.liability, Savings):
+                firsts = range(0, 2 * value.liability.fitting_scenarios, BLOCK)
+                blocks = list(self._mapper(value._branches.values_today, firsts))
+                draws[name], discretionary[name] = (
+                    np.concatenate([block[figure] for block in blocks])
+                    for figure in ("best_estimate", "discretionary")
+                )
+            else:
+                draws[name] = value.values_today(self._mapper)
         valuations = projector.valuations.items()
         return Revaluation(
-            assets_by_class={name: math.fsum(values[self._classes == name]) for name in CLASSES},
-            assets_by_holding=values,
+            assets_by_class={},
+            assets_by_holding=np.zeros(0),
             best_estimate_by_liability={
                 name: measures.mean(draws[name]).value if name in draws else each.best_estimate
                 for name, each in valuations
             },
             best_estimate_parts={name: dict(each.parts) for name, each in valuations if each.parts},
             draws=draws,
+            discretionary=discretionary,
         )
 
 

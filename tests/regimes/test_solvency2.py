@@ -373,6 +373,10 @@ def test_savings_absorb_market_losses():
     absorbed = min(figures["bscr"] - figures["net_bscr"], subject.books["savings"].discretionary)
     assert figures["adjustment_provisions"] == pytest.approx(-absorbed)
     assert absorbed > 0
+    # A subsample has its own discretionary benefits, as it has its own best estimate.
+    draws = subject.base.discretionary["savings"]
+    assert draws.mean() == pytest.approx(subject.books["savings"].discretionary)
+    assert subject.without(0, 2).books["savings"].discretionary == pytest.approx(draws[1::2].mean())
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -211,6 +211,23 @@ def test_lapse_rates_fall_by_at_most_twenty_points():
         assert at(result, "life.lapse") == pytest.approx(value(lower) - value(rate))
 
 
+def test_lapse_rates_rise_by_half_and_stop_at_one():
+    name = "lapse_rates_after_up_then_down_shock"
+    shock = alm.Stress(lapses=Parameters(CURRENT)["life.shocks.lapse_up"], adverse_only=True)
+    after = [shock.lapse_rate(rate) for rate in given(name)["rates"]]
+    assert after == pytest.approx(EXPECTED[name]["value"][:3])
+
+
+@pytest.mark.parametrize("accounts", [[1000], [600, 400]])
+def test_savings_of_several_rows_say_that_they_are_shocked_as_a_whole(accounts):
+    terms = {"terms": 2, "guaranteed_rate": 0, "profit_share": 0.9, "provision_years": 0}
+    savings = alm.Savings(
+        accounts=accounts, reference_term=1, lapses=0, fitting_scenarios=1024, **terms
+    )
+    _, notes = assess({"savings": (savings, {})})
+    assert any("as a whole" in each for each in notes.defaults) == (len(accounts) > 1)
+
+
 def test_discretionary_benefits_absorb_a_mass_lapse():
     savings = alm.Savings(
         accounts=[1000],

@@ -11,7 +11,6 @@ from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes, Regime
 from alm.regimes.solvency2 import balance, counterparty, requirements
 from alm.regimes.solvency2.figures import by_risk, figures
-from alm.regimes.solvency2.losses import Scenarios
 from alm.regimes.solvency2.margin import METHODS, Reference
 from alm.regimes.solvency2.market import Adjustment, MarketRisk
 from alm.regimes.solvency2.options import Accounts, Counterparty, Investments, check_choice
@@ -71,20 +70,17 @@ class Solvency2(Regime):
         if not isinstance(given := self.symmetric_adjustment, Mapping | None):
             limit = parameters["symmetric_adjustment.limit"]
             check_number("symmetric_adjustment", given, -limit, limit, "-3% is -0.03.")
-        scenarios = Scenarios(subject)
-        chosen = self._under(rules, parameters, subject, scenarios)
+        chosen = self._under(rules, parameters, subject)
         others = {
-            other: self._under(other, rule_set(other, common(layers)), subject, scenarios)
+            other: self._under(other, rule_set(other, common(layers)), subject)
             for other in TITLES
             if self.compare and other != rules
         }
         return replace(chosen, alternatives=others)
 
-    def _under(
-        self, rules: str, parameters: Parameters, subject: Subject, scenarios: Scenarios
-    ) -> Assessment:
+    def _under(self, rules: str, parameters: Parameters, subject: Subject) -> Assessment:
         notes = Notes()
-        trees = self._trees(subject, scenarios, parameters, notes)
+        trees = self._trees(subject, parameters, notes)
         self._note_gaps(subject, notes)
         return Assessment(
             title=TITLES[rules],
@@ -98,13 +94,10 @@ class Solvency2(Regime):
             left_at_zero=notes.left_at_zero,
         )
 
-    def _trees(
-        self, subject: Subject, scenarios: Scenarios, parameters: Parameters, notes: Notes
-    ) -> dict[str, Item]:
+    def _trees(self, subject: Subject, parameters: Parameters, notes: Notes) -> dict[str, Item]:
         accounts, books, curve = self.accounts, subject.books, self.basic_curve or subject.curve
         market = MarketRisk(
             subject,
-            scenarios,
             self.investments,
             curve,
             self.symmetric_adjustment,

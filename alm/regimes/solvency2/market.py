@@ -1,13 +1,13 @@
 """The market risk module."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes
 from alm.regimes.solvency2.credit import concentration, spread_factor
-from alm.regimes.solvency2.losses import Scenarios
+from alm.regimes.solvency2.losses import Loss, loss_of
 from alm.regimes.solvency2.options import EQUITY_TYPES, Investments
 from alm.regimes.solvency2.positions import listed, positions, unit_types
 from alm.regimes.solvency2.rates import DIRECTIONS, Move, RateShock
@@ -42,14 +42,13 @@ class MarketRisk:
     def __init__(
         self,
         subject: Subject,
-        scenarios: Scenarios,
         seen: Investments,
         basic_curve: Curve,
         adjustment: Adjustment,
         parameters: Parameters,
         notes: Notes,
     ) -> None:
-        self._subject, self._scenarios, self._seen = subject, scenarios, seen
+        self._subject, self._seen = subject, seen
         self._parameters, self._notes = parameters, notes
         self.held, self._units = positions(subject, seen, notes), unit_types(subject, seen, notes)
         self.direction, interest = self._interest(basic_curve)
@@ -72,6 +71,14 @@ class MarketRisk:
         parts = {name: charge(gross=gross) for name, charge in self._charges.items()}
         return combine(parts, self._parameters[f"market.correlation_{self.direction}"], "Art. 164")
 
+    def _moved(self, stress: Stress, abroad: RateShock | bool = False) -> Loss:
+        return loss_of(self._subject, self._subject.revalue(stress, abroad=abroad))
+
+    def _fallen(self, falls: Sequence[float], units: Mapping[str, float]) -> Loss:
+        """After each holding, and the units that follow each index, lose a share of their value."""
+        stress = Stress(indices={index: -size for index, size in units.items()})
+        return loss_of(self._subject, self._subject.revalue(stress, falls=falls))
+
     def _interest(self, basic: Curve) -> tuple[str, Charge]:
         if not isinstance(self._subject.economy, Economy):
             raise InputError(
@@ -87,7 +94,7 @@ class MarketRisk:
         for direction in DIRECTIONS:
             shock = RateShock(table, direction)
             stress = Stress(rates=Move(basic, shock.curve(basic)))
-            losses[direction] = self._scenarios.moved(stress, abroad=shock)
+            losses[direction] = self._moved(stress, abroad=shock)
         worse = "up" if losses["up"].net > max(losses["down"].net, 0) else "down"
 
         def charge(*, gross: bool) -> Item:
@@ -127,11 +134,11 @@ class MarketRisk:
         for kind, fall in by_kind.items():
             value = math.fsum(each.asset.value for each in self.held if each.kind == kind)
             inputs |= {f"{kind}_value": value, f"{kind}_fall": fall}
-        return partial(self._scenarios.fallen(falls, units).item, rule, inputs)
+        return partial(self._fallen(falls, units).item, rule, inputs)
 
     def _spread(self) -> Charge:
         falls = [spread_factor(each, self._parameters) for each in self.held]
-        loss, parts = self._scenarios.fallen(falls, {}), dict[str, Item]()
+        loss, parts = self._fallen(falls, {}), dict[str, Item]()
         for row, (each, fall) in enumerate(zip(self.held, falls, strict=True), 1):
             if fall:
                 asset = each.asset
@@ -157,8 +164,7 @@ class MarketRisk:
         for currency in sorted({each.asset.currency or "" for each in self.held} - {""}):
             size = self._seen.currency_shocks.get(currency, self._parameters["currency.change"])
             losses = {
-                change: self._scenarios.moved(Stress(indices={currency: change}))
-                for change in (-size, size)
+                change: self._moved(Stress(indices={currency: change})) for change in (-size, size)
             }
             worse = max(losses, key=lambda change: losses[change].net)
             charges[currency] = partial(losses[worse].item, "Art. 188", {"change": worse})

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes
 from alm.regimes.solvency2.underwriting import volumes
@@ -21,6 +23,7 @@ from alm.regimes.solvency2.underwriting.scenarios import Scenarios, added, rise
 from alm.regimes.solvency2.underwriting.scope import check_fit, is_line
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, combine
+from alm.savings.contracts import Savings
 from alm.stress.stress import Stress
 from esg.errors import InputError, about, suggest
 
@@ -45,6 +48,11 @@ def underwrite(
             notes.zero(
                 f"Death, disability and lapse risk of '{name}', which reacts to no shock: give it "
                 f"another kind or, if it is claims, liabilities.{name}.segment."
+            )
+        if isinstance(book.liability, Savings) and np.size(book.liability.accounts) > 1:
+            notes.default(
+                f"'{name}' is shocked as a whole, so model points that gain offset those that "
+                "lose: its lapse, mortality and longevity charges may be too low."
             )
         members[module][name] = given[name]
     life, slt = (Scenarios(*each, subject, parameters, notes).charge() for each in members.items())

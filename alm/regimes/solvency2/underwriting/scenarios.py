@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes
-from alm.regimes.solvency2.underwriting.absorption import absorbed
 from alm.regimes.solvency2.underwriting.options import LiabilityOptions
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, combine
@@ -31,7 +30,8 @@ def rise(subject: Subject, name: str, stress: Stress) -> tuple[float, float]:
         return 0.0, 0.0
     before, after = subject.base, subject.revalue(stress)
     net = after.best_estimate_by_liability[name] - before.best_estimate_by_liability[name]
-    return max(net + absorbed(subject, name, stress.shock), 0.0), max(net, 0.0)
+    absorbed = max(subject.benefits_cut(after).get(name, 0.0), 0.0)  # A rise absorbs nothing.
+    return max(net + absorbed, 0.0), max(net, 0.0)
 
 
 @dataclass(frozen=True)
