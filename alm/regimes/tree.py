@@ -65,6 +65,10 @@ def combine(parts: Mapping[str, Item], correlations: Correlations, rule: str) ->
     return Item(value, rule, {"diversification": saved}, parts)
 
 
+def added(parts: Mapping[str, Item], rule: str, inputs: Mapping[str, float] | None = None) -> Item:
+    return Item(math.fsum(part.value for part in parts.values()), rule, inputs or {}, parts)
+
+
 def walk(
     items: Mapping[str, Item], above: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], Item]]:

@@ -8,13 +8,9 @@ from alm.regimes.books import Book
 from alm.regimes.cima.inputs import Line
 from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes
-from alm.regimes.tree import Item
+from alm.regimes.tree import Item, added
 from alm.underwriting.line import Line as Underwritten
 from esg.errors import InputError, warn
-
-
-def total(parts: Mapping[str, Item], rule: str) -> Item:
-    return Item(math.fsum(part.value for part in parts.values()), rule, parts=parts)
 
 
 def entered(amount: float, rule: str) -> Item:
@@ -33,12 +29,12 @@ def provisions_of(
             "mathematical": entered(line.mathematical_provision, "art. 334"),
             "management": entered(line.management_provision or 0.0, "art. 334"),
         }
-        return total(parts, "art. 334")
+        return added(parts, "art. 334")
     parts = {
         "claims": _claims(book, line, code, notes),
         "unexpired_risks": _unexpired_risks(book, line, by_rule, code, notes),
     }
-    return total(parts, "art. 334-8")
+    return added(parts, "art. 334-8")
 
 
 def _claims(book: Book, line: Line, code: Parameters, notes: Notes) -> Item:

@@ -16,12 +16,12 @@ from alm.regimes.cima.inputs import Accounts, Commitments, Holdings, Line, OwnFu
 from alm.regimes.cima.limits import Limits
 from alm.regimes.cima.margin import available_margin
 from alm.regimes.cima.positions import positions_of
-from alm.regimes.cima.provisions import book_value, early_liquidation, entered, provisions_of, total
+from alm.regimes.cima.provisions import book_value, early_liquidation, entered, provisions_of
 from alm.regimes.cima.requirement import life_requirement, non_life_requirement
 from alm.regimes.parameters import Bundled, Parameters, bundled
 from alm.regimes.regime import Notes, Regime
 from alm.regimes.subject import Subject
-from alm.regimes.tree import Item
+from alm.regimes.tree import Item, added
 from esg.errors import InputError, noting_warnings, suggest, warn
 
 
@@ -90,7 +90,7 @@ class Cima(Regime):
         trees = {"scr": required, "own_funds": available, "commitments": commitments}
         trees["admitted_assets"] = coverage.admitted
         if coverage.excesses:
-            trees["not_counted"] = total(coverage.excesses, "art. 335")
+            trees["not_counted"] = added(coverage.excesses, "art. 335")
         if coverage.breaches:
             count, rule = len(coverage.breaches), "art. 335: the number of breaches"
             trees["breaches"] = Item(count, rule, parts=coverage.breaches, kind="number")
@@ -149,12 +149,12 @@ class Cima(Regime):
                 "commitments.other_commitments."
             )
         parts = {
-            "liabilities": total(lines, "art. 334"),
+            "liabilities": added(lines, "art. 334"),
             "early_liquidation": early_liquidation(subject.holdings, notes),
             "other_provisions": entered(given.other_provisions or 0.0, "art. 334-8"),
             "other_commitments": entered(given.other_commitments or 0.0, "art. 334"),
         }
-        if not (commitments := total(parts, "art. 334")).value:
+        if not (commitments := added(parts, "art. 334")).value:
             raise InputError("there are no regulated commitments to cover. Add a liability.")
         return commitments
 
@@ -170,7 +170,7 @@ class Cima(Regime):
             )
         if self._life:
             parts["life"] = life_requirement(self._life, code, notes)
-        return total(parts, "art. 337"), complete
+        return added(parts, "art. 337"), complete
 
     def _available(
         self, subject: Subject, commitments: float, required: float, code: Parameters, notes: Notes

@@ -1,6 +1,5 @@
 """What every step of one assessment shares."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -9,7 +8,7 @@ from alm.regimes.regime import Notes
 from alm.regimes.sbr.calibration import Calibration
 from alm.regimes.sbr.options import Options
 from alm.regimes.subject import Subject
-from alm.regimes.tree import Item, combine
+from alm.regimes.tree import Item, added, combine
 
 
 @dataclass(frozen=True)
@@ -30,8 +29,7 @@ class Case:
         return Item(float(value), self.options.rule(section), inputs)
 
     def total(self, parts: Mapping[str, Item], section: str) -> Item:
-        value = math.fsum(part.value for part in parts.values())
-        return Item(value, self.options.rule(section), parts=parts)
+        return added(parts, self.options.rule(section))
 
     def default_probability(self, rung: str) -> float:
         return self.calibration.number(f"default_probability.{self.options.draft}.{rung}")

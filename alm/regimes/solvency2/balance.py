@@ -10,13 +10,9 @@ from alm.regimes.regime import Notes
 from alm.regimes.solvency2.options import Accounts
 from alm.regimes.solvency2.positions import listed
 from alm.regimes.subject import Subject
-from alm.regimes.tree import Item
+from alm.regimes.tree import Item, added
 
 MARKET_VALUE = "Directive, Art. 75"
-
-
-def summed(parts: Mapping[str, Item], rule: str) -> Item:
-    return Item(math.fsum(part.value for part in parts.values()), rule, {}, parts)
 
 
 def deferred_tax(subject: Subject, provisions: float, accounts: Accounts, notes: Notes) -> Item:
@@ -60,15 +56,15 @@ def balance_sheet(
     gross = {
         name: Item(book.gross, rule, book.gross_by_part) for name, book in subject.books.items()
     }
-    provisions = summed({"best_estimate": summed(gross, rule), "risk_margin": margin}, rule)
-    recoverables = summed(ceded, "Directive, Art. 81")
+    provisions = added({"best_estimate": added(gross, rule), "risk_margin": margin}, rule)
+    recoverables = added(ceded, "Directive, Art. 81")
     tax = deferred_tax(subject, provisions.value - recoverables.value, accounts, notes)
     held = {
         name: Item(math.fsum(a.value for a in subject.holdings if a.asset_class == name), "Art. 10")
         for name in CLASSES
     }
     assets = {
-        "investments": summed(held, MARKET_VALUE),
+        "investments": added(held, MARKET_VALUE),
         "recoverables": recoverables,
         "receivables": Item(accounts.receivables + accounts.overdue_receivables, MARKET_VALUE),
         "intangibles": Item(accounts.intangibles, "Art. 12"),
@@ -82,7 +78,7 @@ def balance_sheet(
         "subordinated": Item(debts, "Art. 14"),
         "other": Item(accounts.other_liabilities, MARKET_VALUE),
     }
-    owned, owed = summed(assets, MARKET_VALUE), summed(liabilities, MARKET_VALUE)
+    owned, owed = added(assets, MARKET_VALUE), added(liabilities, MARKET_VALUE)
     sides = {"assets": owned, "liabilities": owed}
     return Item(owned.value - owed.value, "Directive, Art. 88", {}, sides)
 
@@ -116,8 +112,8 @@ def eligible(
         accounts.tier3 + tax_asset, min(limits["tier3_of_scr"] * scr, lower - second.value)
     )
     return (
-        summed(first | {"tier2": second, "tier3": third}, "Art. 82"),
-        summed(first | {"tier2": _limited(basic, limits["tier2_of_mcr"] * mcr)}, "Art. 82"),
+        added(first | {"tier2": second, "tier3": third}, "Art. 82"),
+        added(first | {"tier2": _limited(basic, limits["tier2_of_mcr"] * mcr)}, "Art. 82"),
     )
 
 

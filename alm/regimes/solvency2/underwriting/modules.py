@@ -19,10 +19,10 @@ from alm.regimes.solvency2.underwriting.options import (
 )
 from alm.regimes.solvency2.underwriting.premium_reserve import premium_reserve
 from alm.regimes.solvency2.underwriting.result import Underwriting
-from alm.regimes.solvency2.underwriting.scenarios import Scenarios, added, rise
+from alm.regimes.solvency2.underwriting.scenarios import Scenarios, rise
 from alm.regimes.solvency2.underwriting.scope import check_fit, is_line
 from alm.regimes.subject import Subject
-from alm.regimes.tree import Item, combine
+from alm.regimes.tree import Item, added, combine
 from alm.savings.contracts import Savings
 from alm.stress.stress import Stress
 from esg.errors import InputError, about, suggest
@@ -72,7 +72,7 @@ def underwrite(
         net={"life": life.net, "health": modules.health(slt.net), "non_life": non_life},
         mitigation=modules.mitigation(slt.gross),
         operational=volumes.operational_volumes(books, lines, given, notes),
-        linear_mcr=added(linear, "Art. 249", {}),
+        linear_mcr=added(linear, "Art. 249"),
         life=tuple(book.name for book in lives),
         non_life=tuple(segments),
         segments=segments,

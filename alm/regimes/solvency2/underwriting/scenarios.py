@@ -9,7 +9,7 @@ from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes
 from alm.regimes.solvency2.underwriting.options import LiabilityOptions
 from alm.regimes.subject import Subject
-from alm.regimes.tree import Item, combine
+from alm.regimes.tree import Item, added, combine
 from alm.stress.stress import Stress
 
 _RISKS = ("mortality", "longevity", "disability", "expense", "revision", "lapse", "catastrophe")
@@ -132,7 +132,3 @@ class Scenarios:
     def _mass_lapse(self, name: str) -> dict[str, float]:
         group = self.members[name].group_pension
         return {"mass_lapse": self._size("group_pension_mass_lapse" if group else "mass_lapse")}
-
-
-def added(parts: Mapping[str, Item], rule: str, inputs: Mapping[str, float]) -> Item:
-    return Item(math.fsum(part.value for part in parts.values()), rule, inputs, parts)

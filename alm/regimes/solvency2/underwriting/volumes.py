@@ -12,8 +12,7 @@ from alm.regimes.regime import Notes
 from alm.regimes.solvency2.underwriting.lines import LineVolumes
 from alm.regimes.solvency2.underwriting.options import LiabilityOptions
 from alm.regimes.solvency2.underwriting.result import OperationalVolumes
-from alm.regimes.solvency2.underwriting.scenarios import added
-from alm.regimes.tree import Item
+from alm.regimes.tree import Item, added
 from alm.simulated.unit_linked import UnitLinked
 
 Options = Mapping[str, LiabilityOptions]
@@ -66,7 +65,7 @@ def non_life_mcr(
         inputs = {"net_provisions": provisions, "net_written_premium": premiums}
         inputs |= {f"{base}_factor": factor for base, factor in factors.items()}
         parts[segment] = Item(value, "Art. 250", inputs)
-    return added(parts, "Art. 250", {})
+    return added(parts, "Art. 250")
 
 
 def life_bases(books: Sequence[Book], options: Options, notes: Notes) -> dict[str, float]:
@@ -95,4 +94,4 @@ def life_mcr(bases: Mapping[str, float], parameters: Parameters) -> Item:
     for name, amount in bases.items():
         inputs = {"base": max(amount, 0.0), "factor": parameters[f"linear_mcr.life.{name}"]}
         parts[name] = Item(math.prod(inputs.values()), "Art. 251", inputs)
-    return added(parts, "Art. 251", {})
+    return added(parts, "Art. 251")
