@@ -219,6 +219,8 @@ def test_bad_tables_are_refused(given, message):
 
 
 def test_a_study_shows_both_risks(study, edit, stochalm):
+    for _ in range(4):
+        edit("Kingdom of Morocco,government", ",", "holdings.csv")
     edit(
         "",
         "\n[economy.credit]\nspeed = 0.3\nvolatility = 0.004\nloadings.unrated = 1\n"

@@ -64,6 +64,8 @@ def test_a_slip_is_shown_its_way_out(stochalm, study, edit, text, advice):
 
 
 def test_check_shows_every_analysis(stochalm, study, edit):
+    for _ in range(4):
+        edit("Kingdom of Morocco,government", ",", "holdings.csv")
     edit(
         "", CREDIT + "[reverse_stress]\nsolvency_ratio = 1.2\n[indicators]\ndurations.equity = 8\n"
     )
