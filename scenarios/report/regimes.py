@@ -113,7 +113,7 @@ def _by_reason(root: Summary) -> Summary:
         reason, _, name = key.partition(": ")
         if name:
             empty = {"value": 0.0, "named": False, "inputs": {}, "parts": {}}
-            group: Summary = parts.setdefault(reason, item | empty)
+            group = parts.setdefault(reason, {**item, **empty})
             group["value"] += item["value"]
             group["parts"][name] = item
         else:
