@@ -59,6 +59,9 @@ def noting_warnings() -> Iterator[list[str]]:
 def suggest(name: str, known: Iterable[str]) -> str:
     """The way out of an unknown name: the nearest known one, or else all of them."""
     names = {choice.casefold(): choice for choice in known}
+    longer = [each for key, each in names.items() if name.casefold() in key.split("_")]
+    if 1 < len(longer) < 4 and name.casefold() not in names:
+        return f"Did you mean {' or '.join(map(repr, longer))}?"
     if nearest := get_close_matches(name.casefold(), names, n=1):
         return f"Did you mean '{names[nearest[0]]}'?"
     return f"Choose from: {', '.join(names.values())}." if names else "None is defined."

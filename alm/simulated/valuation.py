@@ -70,11 +70,11 @@ class SimulatedValue(Valuation):
         self._figures["time_value"] = Estimate(value - central, low - central, high - central)
         self.best_estimate, self.pending = value, False
 
-    def values_today(self, mapper: Mapper) -> Floats:
-        """The draws from which `fit` takes the best estimate, without its proxy."""
+    def values_today(self, mapper: Mapper) -> dict[str, Floats]:
+        """The draws from which `fit` takes the best estimate and other figures, with no proxy."""
         firsts = range(0, 2 * self.liability.fitting_scenarios, BLOCK)
-        blocks = mapper(self._branches.values_today, firsts)
-        return np.concatenate([block["best_estimate"] for block in blocks])
+        blocks = list(mapper(self._branches.values_today, firsts))
+        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
     def expected_flows(self) -> Schedule:
         """Each year's mean deflated payment, over that year's discount factor."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from alm.assets.holdings import CLASSES
 from alm.company import Company
-from alm.market import BLOCK, Source
+from alm.market import Source
 from alm.projection.projector import Projector
 from alm.risk import measures
 from alm.risk.measures import Estimate
@@ -143,16 +143,10 @@ class Revaluer:
             projector = Projector(company, economy, years=1, seed=self._seed, measure="real-world")
         draws, discretionary = {}, {}
         for name in projector.pending:
-            value = projector.simulated[name]
-            if isinstance(value.liability, Savings):
-                firsts = range(0, 2 * value.liability.fitting_scenarios, BLOCK)
-                blocks = list(self._mapper(value._branches.values_today, firsts))
-                draws[name], discretionary[name] = (
-                    np.concatenate([block[figure] for block in blocks])
-                    for figure in ("best_estimate", "discretionary")
-                )
-            else:
-                draws[name] = value.values_today(self._mapper)
+            figures = projector.simulated[name].values_today(self._mapper)
+            draws[name] = figures["best_estimate"]
+            if isinstance(company.liabilities[name], Savings):
+                discretionary[name] = figures["discretionary"]
         valuations = projector.valuations.items()
         return Revaluation(
             assets_by_class={},

@@ -20,7 +20,7 @@ from alm.regimes.solvency2 import requirements as top
 from alm.regimes.solvency2.margin import Reference
 from alm.regimes.solvency2.rates import RateShock
 from alm.regimes.solvency2.rules import rule_set
-from alm.regimes.solvency2.underwriting import OperationalVolumes, Underwriting
+from alm.regimes.solvency2.underwriting.result import OperationalVolumes, Underwriting
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, aggregate, walk
 from esg.curves.tails import Extrapolated2027

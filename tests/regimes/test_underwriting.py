@@ -16,14 +16,14 @@ from alm.liabilities.liability import Liability
 from alm.projection.projector import Projector
 from alm.regimes.parameters import Parameters, bundled
 from alm.regimes.regime import Notes
+from alm.regimes.solvency2.rules import UNDERWRITING
 from alm.regimes.solvency2.underwriting import (
-    DATA,
     Catastrophe,
     LiabilityOptions,
     UnderwritingOptions,
     simplified,
-    underwrite,
 )
+from alm.regimes.solvency2.underwriting.modules import underwrite
 from alm.regimes.solvency2.underwriting.premium_reserve import concentration
 from alm.regimes.solvency2.underwriting.volumes import life_mcr
 from alm.regimes.subject import Subject
@@ -36,7 +36,7 @@ from tests.support import CASES
 
 FOLDER = CASES / "solvency2"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
-CURRENT, LATER = (bundled(DATA / f"{name}.toml") for name in ("current", "2027"))
+CURRENT, LATER = (bundled(UNDERWRITING / f"{name}.toml") for name in ("current", "2027"))
 ECONOMY = esg.Economy(rates=math.log(1.03))
 FLAT = alm.LifeTable(rates=np.full(100, 0.02))
 

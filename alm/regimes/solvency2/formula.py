@@ -15,7 +15,8 @@ from alm.regimes.solvency2.margin import METHODS, Reference
 from alm.regimes.solvency2.market import Adjustment, MarketRisk
 from alm.regimes.solvency2.options import Accounts, Counterparty, Investments, check_choice
 from alm.regimes.solvency2.rules import TITLES, Layers, common, in_force, rule_set
-from alm.regimes.solvency2.underwriting import UnderwritingOptions, underwrite
+from alm.regimes.solvency2.underwriting import UnderwritingOptions
+from alm.regimes.solvency2.underwriting.modules import underwrite
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item
 from esg.curves.curve import Curve

@@ -10,7 +10,7 @@ from alm.regimes.books import run_off
 from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes
 from alm.regimes.solvency2.requirements import operational, provisions_adjustment
-from alm.regimes.solvency2.underwriting import OperationalVolumes, Underwriting
+from alm.regimes.solvency2.underwriting.result import OperationalVolumes, Underwriting
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, aggregate
 from esg.arrays import Floats

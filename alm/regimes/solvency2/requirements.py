@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from alm.regimes.parameters import Parameters
 from alm.regimes.provisions import tax_absorption
 from alm.regimes.solvency2.options import Accounts
-from alm.regimes.solvency2.underwriting import OperationalVolumes
+from alm.regimes.solvency2.underwriting.result import OperationalVolumes
 from alm.regimes.tree import Item, combine
 
 

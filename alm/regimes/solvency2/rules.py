@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from alm.regimes.parameters import Parameters, bundled, flattened
-from alm.regimes.solvency2.underwriting import DATA
 from esg.errors import InputError
 
 TITLES = {"current": "Solvency II", "2027": "Solvency II from 2027"}
 REVIEW = date(2027, 1, 30)
 STEPS = 7
+UNDERWRITING = Path(__file__).parent / "underwriting"
 Layers = Sequence[Mapping[str, Any]]
 
 # Lists that are read against another.
@@ -56,7 +56,7 @@ def _layers(name: str) -> Layers:
 
 @cache
 def _files(name: str) -> list[dict[str, Any]]:
-    return [bundled(folder / f"{name}.toml") for folder in (Path(__file__).parent, DATA)]
+    return [bundled(folder / f"{name}.toml") for folder in (Path(__file__).parent, UNDERWRITING)]
 
 
 def _without(table: Mapping[str, Any], names: Collection[str], prefix: str = "") -> dict[str, Any]:
