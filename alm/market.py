@@ -67,6 +67,10 @@ class Basis:
         covariance = np.interp(times, np.arange(self.terms[0] + 1), self._covariance[0])
         return self.curve.discount(times) * np.exp(growth + slope * inflation.start - covariance)
 
+    def growth(self, times: Floats, *, indexed: bool) -> Floats:
+        """What turns today's money into the amounts that today's prices expect."""
+        return self.discount(times, indexed=indexed) / self.discount(times)
+
     @cached_property
     def _covariance(self) -> Floats:
         economy, inflation = _modelled(self.economy)

@@ -12,6 +12,7 @@ from alm.market import Basis, Market
 from alm.reserving.futures import Drawer
 from alm.shock import Shockable
 from esg.arrays import Floats
+from esg.curves.curve import Curve
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,6 +61,14 @@ class Valuation(ABC):
     def flows_by_part(self) -> Mapping[str, Schedule]:
         """The expected flows of each of `parts`."""
         return {}
+
+    def flows_by_type(self) -> Mapping[str, Schedule]:
+        """The expected flows as premiums, claims and expenses, as far as they are told apart."""
+        return {"claims": self.expected_flows()}
+
+    def values_by_mortality(self, curve: Curve, shocks: Floats) -> Floats | None:
+        """Its value on a fixed curve under each scenario's mortality, if it depends on that."""
+        return None
 
     def draw_claims_through(self, wrap: Callable[[Drawer], Drawer]) -> None:  # noqa: B027
         """Let `wrap` put a stand-in before the bootstrap of past claims, if there is one."""

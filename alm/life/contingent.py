@@ -10,6 +10,7 @@ from alm.liabilities.liability import Runoff, Schedule, Valuation
 from alm.life.shocks import ShockGrid
 from alm.market import Basis, Market
 from esg.arrays import Floats
+from esg.curves.curve import Curve
 
 
 class ContingentFlows(Valuation):
@@ -33,6 +34,7 @@ class ContingentFlows(Valuation):
         self.amounts = cases @ self.grid.weights
         self._mean = KnownFlows(basis, times, self.amounts, indexed)
         self.best_estimate = self._mean.best_estimate
+        self._in_money = cases * basis.growth(times, indexed=indexed)[:, None]
 
         closing = np.ceil(times).astype(int).clip(1)
         late = (times - (closing - 1))[:, None]
@@ -45,6 +47,9 @@ class ContingentFlows(Valuation):
 
     def expected_flows(self) -> Schedule:
         return self._mean.expected_flows()
+
+    def values_by_mortality(self, curve: Curve, shocks: Floats) -> Floats:
+        return curve.discount(self.times) @ self._in_money @ self.grid.shares(shocks)
 
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
         if not market.basis.mortality:

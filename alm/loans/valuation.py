@@ -20,6 +20,7 @@ from alm.loans.states import States, follow
 from alm.market import Basis, Market
 from alm.shock import NO_SHOCK, Shock
 from esg.arrays import Floats
+from esg.curves.curve import Curve
 
 _STATES = ("active", "temporarily_disabled", "permanently_disabled")
 
@@ -113,6 +114,23 @@ class LoanValuation(ContingentFlows):
             name: (self.times, each.outgo @ self.grid.weights + each.flows["profit_commission"])
             for name, each in self._accounts.items()
         }
+
+    def flows_by_type(self) -> Mapping[str, Schedule]:
+        def total(*names: str) -> Floats:
+            flows = [each.flows[name] for each in self._accounts.values() for name in names]
+            return np.sum(flows, axis=0)
+
+        return {
+            "premiums": (self.times, -total("premiums")),
+            "claims": (self.times, total("benefits")),
+            "expenses": (self.times, total("expenses", "fixed_commission", "profit_commission")),
+        }
+
+    def values_by_mortality(self, curve: Curve, shocks: Floats) -> Floats:
+        values, discount = super().values_by_mortality(curve, shocks), curve.discount(self.times)
+        for account in self._accounts.values():
+            values += account.profit_commission(shocks) * (account.pattern @ discount)
+        return values
 
     def run_off(self, market: Market, score: Floats | None) -> Runoff:
         """The profit commission is not linear in lives, so each scenario floors its own."""

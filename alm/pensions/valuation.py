@@ -9,6 +9,7 @@ from alm.liabilities.liability import Runoff, Schedule, Valuation
 from alm.life.shocks import ShockGrid
 from alm.market import Basis, Market
 from esg.arrays import Floats
+from esg.curves.curve import Curve
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -39,6 +40,7 @@ class SchemeValuation(Valuation):
         ]
         self._today = self._mean(basis, self._carried[0])
         self.best_estimate = self._today.best_estimate
+        self._growth = basis.growth(self.expected_flows()[0], indexed=indexed)
         ahead = np.vstack([self._paid[1], self._carried[1]])
         self._first_year = self._mean(basis, ahead[: basis.terms[0]])
         # What enters the perimeter in the first year is a known cost, and no market risk.
@@ -53,6 +55,10 @@ class SchemeValuation(Valuation):
 
     def expected_flows(self) -> Schedule:
         return self._today.expected_flows()
+
+    def values_by_mortality(self, curve: Curve, shocks: Floats) -> Floats:
+        prices = self._growth * curve.discount(self.expected_flows()[0])
+        return prices @ self._carried[0] @ self._grid.shares(shocks)
 
     def report(self) -> "xr.Dataset":
         return self._report

@@ -61,7 +61,7 @@ class Bootstrap(ABC):
                 "so the bootstrap gives its prior cost no risk."
             )
         developed = np.outer(np.where(unmoved, 0.0, selection.costs), self.development.pattern)
-        rest = selection.future - developed
+        self._rest = rest = selection.future - developed
         self._rest_by_origin = (rest * selection.worth).sum(axis=1)
         self._rest_by_year = selection.by_year(rest)
 
@@ -69,12 +69,27 @@ class Bootstrap(ABC):
     def simulate(self, streams: Streams, name: str, increments: Floats) -> Integers:
         """Fill in payments by (period to come, origin, scenario), and count the redraws."""
 
+    def _increments(self, streams: Streams, name: str) -> tuple[Floats, Integers]:
+        periods = max(self.selection.years, 1) * self.selection.triangle.per_year
+        increments = np.zeros((periods + 1, len(self.ages), streams.count))
+        return increments, self.simulate(streams, name, increments)
+
+    def values_by_origin(self, streams: Streams, name: str, factors: Floats) -> Floats:
+        """By (origin, scenario): the payments of `draw`, each times the factor of its year."""
+        selection = self.selection
+        increments, _ = self._increments(streams, name)
+        periods = np.arange(int(selection.ahead.max()) + 1)
+        worth = selection.prices[periods] * factors[-(-periods // selection.triangle.per_year)]
+        worth[0] = 0.0
+        rest = (self._rest * worth[selection.ahead]).sum(axis=1, keepdims=True)
+        values: Floats = np.einsum("p,pon->on", worth, increments[: len(worth)]) + rest
+        return values
+
     def draw(self, streams: Streams, name: str, years: int) -> Draws:
         """One future per scenario, re-reserved at each of the first `years` year ends."""
         selection, lanes = self.selection, streams.count
         left, per_year, prices = selection.years, selection.triangle.per_year, selection.prices
-        increments = np.zeros((max(left, 1) * per_year + 1, len(self.ages), lanes))
-        redraws = self.simulate(streams, name, increments)
+        increments, redraws = self._increments(streams, name)
 
         expected = np.zeros((years + 1, left + 1, lanes))
         expected[0] = self.payments[:, None]

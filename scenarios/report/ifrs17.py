@@ -43,6 +43,9 @@ STEPS = {
 }
 GROSS = "Amounts are gross. Reinsurance held is apart, and negative where it is an asset."
 UNMEASURED = "The risk adjustment is incomplete: some liabilities have no measured risk."
+SIMULATED = (
+    "The confidence level is that of simulated risk, and leaves out amounts that are stated."
+)
 BEFORE_MARGIN = "Remaining coverage is shown before any contractual service margin."
 
 
@@ -63,6 +66,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         ["Law", LAWS[figures["law"]]],
     ]
     notes = [GROSS] * bool(figures["reinsurance_held"]) + [UNMEASURED] * bool(figures["unmeasured"])
+    notes += [SIMULATED] * bool(figures["stated_adjustment"])
     yield Sheet("IFRS 17 measurement", ["Value"], rows, notes=notes)
     for name, own in figures["liabilities"].items():
         yield from _liability(name, own)

@@ -56,6 +56,7 @@ def _with_intervals(**estimates: Estimate | None) -> dict[str, Any]:
 def _figures(measurement: Measurement, options: Options) -> dict[str, Any]:
     liabilities = measurement.liabilities
     return _with_intervals(**{name: getattr(measurement, name) for name in TOTALS}) | {
+        "stated_adjustment": measurement.stated_adjustment,
         "method": options.method,
         "law": options.law,
         "diversified": options.diversified,

@@ -69,6 +69,7 @@ class Measurement:
     curve: Curve
     liabilities: Mapping[str, Measured]
     risk_adjustment: Estimate
+    stated_adjustment: float  # the part of it that comes from stated amounts and capitals
     # Of the simulated risk and its own adjustment, stated amounts aside; None without any.
     confidence: Estimate | None
     standard_deviation: Estimate  # of the simulated present value
