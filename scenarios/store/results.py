@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from esg.errors import InputError
+from scenarios.readers.closings import NODE
 from scenarios.readers.scenario_files import FORMAT_VERSION
 from scenarios.report.figures import to_json
 from scenarios.report.summary import summarise
@@ -14,9 +15,19 @@ from scenarios.store.files import replacing
 
 def write_results(tree: xr.DataTree, folder: Path) -> None:
     """Write results.nc and summary.json. A failure leaves any earlier pair as it was."""
+    _spare_opening(tree, folder / "results.nc")
     with replacing(folder / "results.nc", folder / "summary.json") as (dataset, summary):
         tree.to_netcdf(dataset, engine="h5netcdf")
         summary.write_text(to_json(summarise(tree)) + "\n", encoding="utf-8")
+
+
+def _spare_opening(tree: xr.DataTree, target: Path) -> None:
+    opening = Path(tree[NODE].attrs.get("opening_file", "") if NODE in tree.children else "")
+    if opening.is_file() and target.is_file() and opening.samefile(target):
+        raise InputError(
+            f"{target} is the opening of this IFRS 17 closing, and would be lost. Write the "
+            "results in another folder, with --out."
+        )
 
 
 def open_results(path: Path) -> xr.DataTree:

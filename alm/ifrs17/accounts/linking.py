@@ -1,0 +1,81 @@
+"""A group's estimates, taken from the measurement of one of the company's liabilities."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+
+from alm.ifrs17.accounts.flows import Estimates
+from alm.ifrs17.measurement.records import Fulfilment, Measured
+from alm.liabilities.liability import Schedule
+from esg.errors import InputError, suggest
+
+Benefits = Literal["claims", "accounts", "guarantees"]
+
+
+def joined(parts: Iterable[Estimates]) -> Estimates:
+    parts = list(parts)
+    names = dict.fromkeys(name for each in parts for name in each.columns)
+    columns = {name: np.concatenate([each[name] for each in parts]) for name in names}
+    return Estimates(times=np.concatenate([each.times for each in parts]), **columns)
+
+
+def chosen(measured: Measured, origins: Sequence[int] | None) -> Mapping[str, Fulfilment]:
+    """Incurred claims, by origin year if the liability has any."""
+    if origins is None:
+        return measured.origins or {"": measured.incurred_claims}
+    for origin in map(str, origins):
+        if origin not in measured.origins:
+            advice = suggest(origin, measured.origins)
+            raise InputError(f"origins names {origin}, which the liability lacks. {advice}")
+    return {str(origin): measured.origins[str(origin)] for origin in origins}
+
+
+def estimates_of(
+    measured: Measured,
+    *,
+    share: float = 1.0,
+    origins: Sequence[int] | None = None,
+    benefits: Benefits = "claims",
+    recent_after: int | None = None,
+) -> Estimates:
+    """With `origins`, incurred claims only. Those of years after `recent_after` are recent."""
+    incurred = chosen(measured, origins)
+    columns: list[tuple[str, Schedule]] = []
+    for part in incurred.values() if origins else [measured.incurred_claims]:
+        columns += [("incurred_claims", part.net_flows), ("incurred_adjustment", _releases(part))]
+    if recent_after is not None and all(map(str.isdecimal, incurred)):
+        columns.append(("recent_claims", (np.zeros(1), np.zeros(1))))
+        recent = (part for origin, part in incurred.items() if int(origin) > recent_after)
+        columns += [("recent_claims", part.net_flows) for part in recent]
+    if not origins:
+        columns += _coverage(measured.remaining_coverage, benefits)
+    times = np.concatenate([schedule[0] for _, schedule in columns])
+    labels = np.concatenate([np.full(len(schedule[0]), name) for name, schedule in columns])
+    amounts = share * np.concatenate([schedule[1] for _, schedule in columns])
+    by_name = {name: np.where(labels == name, amounts, 0.0) for name, _ in columns}
+    return Estimates(times=times, **by_name)
+
+
+def _coverage(part: Fulfilment, benefits: Benefits) -> Iterator[tuple[str, Schedule]]:
+    yield "risk_adjustment", _releases(part)
+    for kind, (times, amounts) in part.flows.items():
+        # Accounts are repaid whatever happens, so they are no revenue (paragraph 85).
+        outflow = (
+            "investment_components" if (kind, benefits) == ("claims", "accounts") else "claims"
+        )
+        if kind == "premiums" or benefits == "guarantees":  # whose charges count as premiums
+            yield "premiums", (times, np.maximum(-amounts, 0))
+            amounts = np.maximum(amounts, 0)
+        yield outflow, (times, amounts)
+
+
+def _releases(part: Fulfilment) -> Schedule:
+    later = np.maximum(part.risk_run_off[1:-1], 0)
+    left = np.minimum.accumulate([part.risk_adjustment.value, *later, 0.0])
+    if left[0] < 0:
+        raise InputError(
+            f"its risk adjustment is negative, {left[0]:,g}. Raise the confidence, or set "
+            "diversified = false."
+        )
+    return np.arange(1.0, len(left)), left[:-1] - left[1:]

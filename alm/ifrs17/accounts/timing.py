@@ -1,0 +1,46 @@
+"""The calendar of closings, and curves that are carried from one to the next."""
+
+from calendar import monthrange
+from datetime import date
+
+import numpy as np
+
+from esg.arrays import Floats
+from esg.curves.bootstrap import LONGEST
+from esg.curves.curve import Curve, PiecewiseCurve
+
+SAME_DAY = 1e-3  # years
+
+
+def years_apart(start: date, end: date) -> float:
+    """From the end of one day to the end of another. Months are equal, so a quarter is 0.25."""
+
+    def months(day: date) -> float:
+        return 12 * day.year + day.month + day.day / monthrange(day.year, day.month)[1]
+
+    return (months(end) - months(start)) / 12
+
+
+def through(times: Floats, logs: Floats) -> PiecewiseCurve:
+    """Log discount factors from time 0. Past the last, its zero rate holds."""
+    return PiecewiseCurve(tuple(times.tolist()), tuple(logs.tolist()), held_flat=True)
+
+
+def tabulated(curve: Curve, needed: Floats) -> PiecewiseCurve:
+    """A curve that can be stored: exact at every month, and at the times needed."""
+    last = min(curve.last_maturity, LONGEST)
+    times = np.union1d(np.append(np.arange(int(12 * last) + 1) / 12, last), needed)
+    return through(times, curve.log_discount(times))
+
+
+def forward(curve: PiecewiseCurve, years: float) -> PiecewiseCurve:
+    """The curve that its own forward rates give, some years on."""
+    knots = np.array(curve.times) - years
+    times = np.array([0.0, *(knots[knots > 1e-9].tolist() or [1.0])])
+    return through(times, curve.log_discount(times + years) - curve.log_discount(years))
+
+
+def blended(old: PiecewiseCurve, new: PiecewiseCurve, weight: float) -> PiecewiseCurve:
+    """The average of their discount factors, with this weight on the new."""
+    times = np.array(new.times)
+    return through(times, np.log((1 - weight) * old.discount(times) + weight * new.discount(times)))
