@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from scenarios.report.figures import Summary
-from scenarios.report.sheets import Cell, Figure, Name, Sheet
+from scenarios.report.sheets import Cell, Figure, Kind, Name, Sheet
 
 TOTALS = {
     "present_value": "Present value of future cash flows",
@@ -58,10 +58,10 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     if "incurred_claims" not in (figures := summary.get("ifrs17", {})):
         return
     rows: list[list[Cell]] = [
-        [label, Figure.at(figures, key)] for key, label in TOTALS.items() if _shown(figures, key)
+        [label, _figure(figures, key)] for key, label in TOTALS.items() if _shown(figures, key)
     ]
     rows += [
-        ["Equivalent confidence level", Figure.at(figures, "confidence", "percent")],
+        ["Equivalent confidence level", _figure(figures, "confidence", "percent")],
         ["Method", METHODS[figures["method"]]],
         ["Law", LAWS[figures["law"]]],
     ]
@@ -72,6 +72,14 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         yield from _liability(name, own)
 
 
+def _figure(figures: Summary, key: str, kind: Kind = "money") -> Figure:
+    """A certain figure shows no interval."""
+    low, high = figures[f"{key}_interval"] or (None, None)
+    return (
+        Figure(figures[key], kind) if low == high == figures[key] else Figure.at(figures, key, kind)
+    )
+
+
 def _shown(figures: Summary, key: str) -> bool:
     if key == "standalone":
         return len(figures["liabilities"]) > 1
@@ -79,20 +87,20 @@ def _shown(figures: Summary, key: str) -> bool:
 
 
 def _row(label: str, part: Summary) -> list[Cell]:
-    return [label, *(Figure.at(part, key) for key in COLUMNS)]
+    return [label, *(_figure(part, key) for key in COLUMNS)]
 
 
 def _liability(name: str, own: Summary) -> Iterator[Sheet]:
     bridge, headers = own["bridge"], list(COLUMNS.values())
     rows = [_row(PARTS[part], own[part]) for part in bridge]
     rows += [_row(HELD[part], held) for part, held in own["held"].items() if part in bridge]
-    rows.append(["Risk adjustment on its own", None, Figure.at(own, "standalone"), None])
+    rows.append(["Risk adjustment on its own", None, _figure(own, "standalone"), None])
     yield Sheet("IFRS 17 fulfilment cash flows", headers, rows, name, detail=True)
 
     def cell(part: str, step: str) -> Cell:
         if (amount := bridge[part][step]) is None:
             return "not given"
-        return Figure.at(own[part], step) if step in COLUMNS else Figure(amount)
+        return _figure(own[part], step) if step in COLUMNS else Figure(amount)
 
     yield Sheet(
         "Bridge to IFRS 17",

@@ -60,7 +60,19 @@ def projector():
     book = alm.LoanBook(
         age=50, initial_capital=2e8, balance=1.5e8, rate=0.03, months=60, premium_rate=0.007
     )
+    rules = alm.PensionRules(
+        retirement_age=60,
+        contribution_rate=0.18,
+        accrual_rate=0.02,
+        benefit_base="final-salary",
+        salary_growth=0.035,
+        pension_indexation=0.03,
+    )
+    members = alm.Members(state="active", age=[58], count=100, salary=100_000, service=20)
     liabilities = {
+        "scheme": alm.Pension(
+            members=members, rules=rules, perimeter="closed-group", mortality=TABLE
+        ),
         "line": line,
         "london": alm.Claims(triangle=motor_triangle(), method="london-chain", timing="mid-year"),
         "annuities": alm.Annuities(age=[80], amount=[1e7], mortality=TABLE, indexed=True),
@@ -118,7 +130,11 @@ def test_the_draws_are_those_of_the_scr(projector):
     runoffs = projector.run_offs(next(projector.basis.markets(0, 1024)))
     undiscounted = np.sort(gaps(projector, "london", esg.Curve.flat(0))[0])
     assert undiscounted == pytest.approx(np.sort(runoffs["london"].details["ultimate_loss"]), abs=1)
-    for name in ("annuities", "loans"):  # Rates are certain, and mortality is known in a year.
+    for name in (
+        "annuities",
+        "loans",
+        "scheme",
+    ):  # Rates are certain, and mortality is known in a year.
         loss = runoffs[name].first_year["mortality"] / 1.03
         assert gaps(projector, name, CURVE)[1] == pytest.approx(loss, rel=1e-6, abs=1e-3)
 
@@ -171,6 +187,26 @@ def test_a_risk_that_is_not_simulated_is_never_a_silent_zero():
     found = measure_ifrs17(lives, ECONOMY, confidence=0.75, liabilities=terms)
     assert not found.liabilities["x"].unmeasured
     assert found.incurred_claims.value == pytest.approx(found.present_value.value + 50)
+
+
+def test_savings_keep_risk_free_rates_and_their_sampling_error():
+    savings = alm.Savings(
+        accounts=[1e9],
+        terms=3,
+        guaranteed_rate=0.02,
+        profit_share=0.9,
+        lapses=0.05,
+        reference_term=5,
+        provision_years=0,
+        fitting_scenarios=1024,
+    )
+    economy = esg.Economy(curve=CURVE, rates=esg.Vasicek(speed=0.2, volatility=0.01))
+    fitted = Projector(company({"x": savings}), economy, years=1, seed=0, measure="real-world")
+    fitted.fit()
+    with pytest.warns(esg.InputWarning, match="keeps risk-free rates"):
+        found = measurement_of(fitted, Options(confidence=0.75, illiquidity_premium=0.01), 100)
+    best = fitted.valuations["x"].report()["best_estimate"].values
+    assert found.coverage_fulfilment == pytest.approx(best, rel=1e-12)
 
 
 def test_the_horizon_and_the_cut_change_nothing(study, edit, stochalm):

@@ -73,8 +73,8 @@ def read(document: Document, projector: Projector) -> Request | None:
         with document.checking(keys):
             given["top_down"] = _top_down(document, keys)
     for name in document.names((*KEYS, "liabilities")):
-        with document.checking(keys := (*KEYS, "liabilities", name)):
-            terms[name] = Terms(**document.read(keys, OwnTerms).model_dump())
+        with document.checking(own := (*KEYS, "liabilities", name)):
+            terms[name] = Terms(**document.read(own, OwnTerms).model_dump())
     if len(document.problems) > known:
         return None
     options = Options(**given, liabilities=terms)
