@@ -24,25 +24,28 @@ class StoredClosing:
 
 
 def read_closing(path: Path) -> StoredClosing:
-    """From a run's folder, or its results.nc."""
+    """From a run's folder, or its results.nc. Only the balances are read."""
+    import h5netcdf  # type: ignore[import-untyped]
+
     file = path / "results.nc" if path.is_dir() else path
     way_out = "Name the folder that `stochalm run` wrote for the previous closing."
     if not file.is_file():
         raise InputError(f"opening {file} does not exist. {way_out}")
     try:
-        with xr.open_datatree(file, engine="h5netcdf", phony_dims="sort") as tree:
-            if NODE not in tree.children:
+        with h5netcdf.File(file, "r") as root:
+            if NODE not in root.groups:
                 raise InputError(f"opening {file} holds no IFRS 17 balances. {way_out}")
-            if (found := int(tree[NODE].attrs["balances_format"])) > BALANCES_FORMAT:
+            if (found := int(root[NODE].attrs["balances_format"])) > BALANCES_FORMAT:
                 raise InputError(
                     f"opening {file} has balances of format {found}, and this version of stochalm "
                     f"reads format {BALANCES_FORMAT}. Upgrade stochalm."
                 )
+            day, currency = date.fromisoformat(root.attrs["valuation_date"]), root.attrs["currency"]
+        with xr.open_datatree(file, engine="h5netcdf", group=NODE) as tree:
             balances = {
                 node.attrs["name"]: from_dataset(node.to_dataset(inherit=False).load())
-                for node in tree[NODE].children.values()
+                for node in tree.children.values()
             }
-            day, currency = date.fromisoformat(tree.attrs["valuation_date"]), tree.attrs["currency"]
         with file.open("rb") as stream:
             sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
     except InputError:

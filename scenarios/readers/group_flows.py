@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -62,7 +63,8 @@ def read_actuals(
 ) -> tuple[dict[str, Actuals], Reading]:
     """One row for each group. A blank cell is a figure not given."""
     table, amounts = _open(path, _GROUP, list(Actuals.__dataclass_fields__), options, currency)
-    found = table["group"]
+    spelt = {normalize("NFC", name): name for name in groups}
+    found = np.array([spelt.get(normalize("NFC", name), name) for name in table["group"]], object)
     table.refuse_repeats(found, "group", "Give one row for each group.")
     for name in sorted(set(found) - {*groups, ""}):
         table.refuse(found == name, "group", f"is no group of the study. {way_out(name, groups)}")
@@ -95,6 +97,9 @@ def _open(
                 f"one of {few(kinds, 9)}."
             )
     for kind in present:
+        texts = table.grid.cells[table.rows, table.header.position(kind)]
+        unknown = table.blank(kind) & np.array([any(map(str.isalpha, text)) for text in texts])
+        table.refuse(unknown, kind, "is not an amount. Give it, or leave the cell empty for none.")
         if _kind(kind) == "amount":
             stated = table.cells("currency") if "currency" in table else None
             check_currency(table.cells(kind), currency, stated)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from scenarios.readers.closings import NODE
 from scenarios.report.figures import Summary
-from scenarios.report.sheets import Figure, Name, Sheet
+from scenarios.report.sheets import Cell, Figure, Name, Sheet
 
 _BALANCES = {
     "remaining_coverage": "Remaining coverage",
@@ -69,7 +69,9 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     if groups:
         yield _groups(groups)
     if closing:
-        rows = [[_LINES[key], Figure(value)] for key, value in closing["statement"].items()]
+        rows: list[list[Cell]] = [
+            [_LINES[key], Figure(value)] for key, value in closing["statement"].items()
+        ]
         yield Sheet(
             "IFRS 17 statement", ["Amount"], rows, notes=["Expenses are negative.", _SAMPLED]
         )
@@ -81,7 +83,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
 
 def _balance_sheet(sheet: Summary) -> Sheet:
     keys = (*_BALANCES, "liability")
-    rows = [
+    rows: list[list[Cell]] = [
         [Name(name), *(Figure.at(each, key) for key in keys)]
         for name, each in sheet["portfolios"].items()
     ]
@@ -89,7 +91,9 @@ def _balance_sheet(sheet: Summary) -> Sheet:
         "liabilities": "Portfolios that are liabilities",
         "assets": "Portfolios that are assets",
     }
-    sums = [[label, None, None, None, Figure.at(sheet, key)] for key, label in totals.items()]
+    sums: list[list[Cell]] = [
+        [label, None, None, None, Figure.at(sheet, key)] for key, label in totals.items()
+    ]
     notes = []
     if sheet["left_out"]:
         notes.append("Some of the study's liabilities are in no group, and are left out.")
@@ -98,7 +102,7 @@ def _balance_sheet(sheet: Summary) -> Sheet:
 
 def _groups(groups: Summary) -> Sheet:
     amounts = {"margin": "Service margin", "loss_component": "Loss component", "liability": "Total"}
-    rows = [
+    rows: list[list[Cell]] = [
         [
             Name(name),
             Name(each["portfolio"]),
@@ -113,7 +117,7 @@ def _groups(groups: Summary) -> Sheet:
 
 def _reconciliations(closing: Summary, subject: str) -> Iterator[Sheet]:
     def sheet(title: str, key: str, columns: Mapping[str, str], *notes: str) -> Sheet:
-        rows = [
+        rows: list[list[Cell]] = [
             [_LINES[line], *(Figure(row[each]) for each in columns), Figure(sum(row.values()))]
             for line, row in closing[key].items()
         ]

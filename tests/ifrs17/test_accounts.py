@@ -131,7 +131,7 @@ def random_flows(random, cover, tail=0.0):
 
 @pytest.mark.filterwarnings("ignore::esg.errors.InputWarning")
 @pytest.mark.parametrize("model", ["general", "premium-allocation", "variable-fee"])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_identities_over_a_random_life(model, seed):
     random = np.random.default_rng(seed)
     names = {

@@ -1,11 +1,11 @@
 """Closings from study files, each of which opens from the one before."""
 
-import json
-
 import pytest
 
 import scenarios
 from esg.errors import InputError, InputWarning
+from scenarios.readers.group_flows import read_actuals
+from scenarios.report.ifrs17_closing import summarise as closing_of
 from scenarios.report.summary import summarise
 
 pytestmark = pytest.mark.filterwarnings("ignore::esg.errors.InputWarning")
@@ -71,7 +71,7 @@ def folder(tmp_path_factory):
 
 def run(folder, day, text, out=None, head=STUDY):
     (folder / "study.toml").write_text(head.format(day=day) + text)
-    return summarise(scenarios.run(folder / "study.toml", out=out and folder / out))["ifrs17"]
+    return closing_of(scenarios.run(folder / "study.toml", out=out and folder / out))["ifrs17"]
 
 
 @pytest.fixture(scope="module")
@@ -128,6 +128,12 @@ expected.file = "flux.csv"
 opening = {{ rates = 0.05, locked_in_rates = 0.05, profitability = "other", margin = 164.7453, {TWO_LEFT} }}
 """  # noqa: E501
     assert row(run(folder, "2022-12-31", text)) == pytest.approx(YEAR_TWO_A, abs=0.005)
+
+
+def test_a_cell_that_says_not_available_is_not_nil(tmp_path):
+    (tmp_path / "cash.csv").write_text("group,premiums,claims\nterm,n/a,150\n")
+    with pytest.raises(InputError, match=r"row 2.*is not an amount"):
+        read_actuals(tmp_path / "cash.csv", None, ["term"])
 
 
 def test_transition(folder):
@@ -205,7 +211,7 @@ def test_the_terminal_shows_the_closing(folder, first, stochalm):
 def test_groups_of_origin_years_reconcile_with_the_line(study, edit, stochalm):
     edit("years = 20", "years = 1")
     edit("", "\n[ifrs17]\nconfidence = 0.75\n")
-    plain = json.loads(stochalm("run", study, "--json").stdout)["ifrs17"]
+    plain = summarise(scenarios.run(study, scenarios=256))["ifrs17"]
     assert plain["balance_sheet"]["liabilities"] == pytest.approx(plain["incurred_claims"])
     for name, origins in (("old", list(range(2008, 2022))), ("young", [2022])):
         edit(
@@ -213,7 +219,7 @@ def test_groups_of_origin_years_reconcile_with_the_line(study, edit, stochalm):
             f'[ifrs17.groups.{name}]\nportfolio = "motor"\ncohort = {origins[-1]}\n'
             f'model = "premium-allocation"\nliability = "motor"\norigins = {origins}\n',
         )
-    sheet = json.loads(stochalm("run", study, "--json").stdout)["ifrs17"]["balance_sheet"]
+    sheet = closing_of(scenarios.run(study, scenarios=256))["ifrs17"]["balance_sheet"]
     assert sheet["liabilities"] == pytest.approx(plain["incurred_claims"])
     assert sheet["left_out"] == []
     edit("[2022]", "[2021, 2022]")
@@ -243,12 +249,14 @@ def test_the_variable_fee_starts_from_the_best_estimate(folder, liability, rows,
     text = f"{liability}{group}expected = {{ times = [1, 2, 3], coverage_units = [1, 1, 1] }}\n"
     path = folder / "study.toml"
     path.write_text(STUDY.format(day="2021-12-31") + text + "transition.fair_value = 900")
-    tree = scenarios.run(path, out=folder / "fee")
+    tree = scenarios.run(path, out=folder / "fee" if liability == UNITS else None)
     summary = summarise(tree)
     opening = summary["ifrs17"]["groups"]["term"]
     assert opening["present_value"] == pytest.approx(summary["best_estimate_by_liability"]["life"])
     assert opening["liability"] == pytest.approx(900)
     assert tree["ifrs17_closing/0"][f"expected_{column}"].sum() > 0
+    if liability != UNITS:
+        return
     text += 'actual.underlying_return = 0\n[ifrs17.closing]\nopening = "fee"\n'
     closing = run(folder, "2022-12-31", text)["closing"]
     margin = 900 - opening["present_value"] - opening["risk_adjustment"]

@@ -34,7 +34,9 @@ class Estimates:
     def __init__(self, *, times: ArrayLike = (), **columns: ArrayLike) -> None:
         written = np.array(times, dtype=float)
         if written.ndim != 1 or not ((written >= 0) & (written <= LONGEST)).all():
-            raise InputError(f"times is {times}; give a list of years, from 0 to {LONGEST}.")
+            raise InputError(
+                f"times is {written.tolist()}; give a list of years, from 0 to {LONGEST}."
+            )
         self.times, rows = np.unique(written, return_inverse=True)
         self.columns: Mapping[str, Floats] = {
             name: np.bincount(rows, _checked(name, values, len(rows))).astype(float)

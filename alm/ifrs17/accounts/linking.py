@@ -1,5 +1,6 @@
 """A group's estimates, taken from the measurement of one of the company's liabilities."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal
 
@@ -44,7 +45,7 @@ def estimates_of(
     columns: list[tuple[str, Schedule]] = []
     for part in incurred.values() if origins else [measured.incurred_claims]:
         columns += [("incurred_claims", part.net_flows), ("incurred_adjustment", _releases(part))]
-    if recent_after is not None and all(map(str.isdecimal, incurred)):
+    if recent_after is not None and all(re.fullmatch(r"\d{4}", each) for each in incurred):
         columns.append(("recent_claims", (np.zeros(1), np.zeros(1))))
         recent = (part for origin, part in incurred.items() if int(origin) > recent_after)
         columns += [("recent_claims", part.net_flows) for part in recent]

@@ -141,7 +141,7 @@ def _with_start(
     document: Document, keys: Keys, stated: StatedGroup, book: Book, today: date
 ) -> StatedGroup:
     name, group, written = keys[-1], stated.group, document.table(keys)
-    given = [key for key in ("initial", "opening", "transition") if key in written]
+    given: list[str] = [key for key in ("initial", "opening", "transition") if key in written]
     start: Start | Recognition | None = None
     if name in book.opening:
         start = _carried(book, name, group, given)
@@ -225,7 +225,8 @@ def _check_shares(groups: Mapping[str, StatedGroup]) -> None:
     taken: dict[str, dict[int | None, float]] = defaultdict(lambda: defaultdict(float))
     for each in groups.values():
         if each.liability is not None:
-            for origin in each.origins or [None]:
+            origins: list[int | None] = [*each.origins] if each.origins else [None]
+            for origin in origins:
                 taken[each.liability][origin] += each.share
     for name, shares in taken.items():
         most = shares.pop(None, 0.0) + max(shares.values(), default=0.0)
