@@ -3,6 +3,7 @@
 from alm.assets.holdings import Bond, Cash, Equity, Property
 from alm.assets.strategy import Strategy
 from alm.company import Company
+from alm.ifrs17.measurement.measuring import measure_ifrs17
 from alm.liabilities.cash_flows import CashFlows
 from alm.liabilities.claims import Claims
 from alm.life import Annuities, LifeTable
@@ -87,6 +88,7 @@ __all__ = [
     "markowitz",
     "match_cash_flows",
     "match_duration",
+    "measure_ifrs17",
     "premium_accounts",
     "project",
     "project_plan",
