@@ -59,8 +59,6 @@ def analyse(base: BaseRun) -> Groups:
         totals = {key: _summed([each[key] for each in rows]) for key in _MOVEMENTS}
         accounts["closing"] = {"opening_date": book.opening_date.isoformat(), **totals}
     attributes = {"accounts": json.dumps(accounts), "balances_format": BALANCES_FORMAT}
-    if book.opening_file:
-        attributes["opening_file"] = str(book.opening_file.resolve())
     return {NODE: xr.Dataset(attrs=attributes), **datasets}
 
 

@@ -23,6 +23,7 @@ from scenarios.running import (
 from scenarios.running.base import BaseRun
 from scenarios.running.chunks import Progress, run_chunks
 from scenarios.running.findings import findings
+from scenarios.running.inputs import spare_inputs
 from scenarios.running.workers import workers_on
 from scenarios.store.files import check_folder
 from scenarios.store.provenance import provenance
@@ -87,6 +88,7 @@ def run_study(
     assert study.projector is not None
     if out is not None:
         check_folder(out)
+        spare_inputs(study, out)
     count = study.simulation.scenarios
     with workers_on(scheduler, workers) as pool:
         joined = run_chunks(study.projector, count, chunk=chunk, workers=pool, progress=progress)
