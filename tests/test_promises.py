@@ -18,6 +18,7 @@ from typer.main import get_command
 import alm
 import esg
 import scenarios
+from alm.ifrs17 import accounts
 from alm.regimes import cima, morocco_margin, sbr, solvency2
 from alm.regimes.solvency2 import underwriting
 from esg.models import INDEX_MODELS, RATE_MODELS
@@ -28,7 +29,7 @@ from scenarios.report.summary import summarise
 from scenarios.study.regimes import REGIMES
 
 STORED = Path(__file__).parent / "stored"
-PACKAGES = (esg, alm, scenarios, solvency2, underwriting, sbr, cima, morocco_margin)
+PACKAGES = (esg, alm, scenarios, solvency2, underwriting, sbr, cima, morocco_margin, accounts)
 # The fields of these classes are the keys of a table under [regimes].
 REGIME_TABLES = [
     *(solvency2.Accounts, solvency2.Counterparty, solvency2.Investments),

@@ -58,10 +58,10 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     if "incurred_claims" not in (figures := summary.get("ifrs17", {})):
         return
     rows: list[list[Cell]] = [
-        [label, _figure(figures, key)] for key, label in TOTALS.items() if _shown(figures, key)
+        [label, figure_at(figures, key)] for key, label in TOTALS.items() if _shown(figures, key)
     ]
     rows += [
-        ["Equivalent confidence level", _figure(figures, "confidence", "percent")],
+        ["Equivalent confidence level", figure_at(figures, "confidence", "percent")],
         ["Method", METHODS[figures["method"]]],
         ["Law", LAWS[figures["law"]]],
     ]
@@ -72,9 +72,9 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         yield from _liability(name, own)
 
 
-def _figure(figures: Summary, key: str, kind: Kind = "money") -> Figure:
+def figure_at(figures: Summary, key: str, kind: Kind = "money") -> Figure:
     """A certain figure shows no interval."""
-    low, high = figures[f"{key}_interval"] or (None, None)
+    low, high = figures.get(f"{key}_interval") or (None, None)
     return (
         Figure(figures[key], kind) if low == high == figures[key] else Figure.at(figures, key, kind)
     )
@@ -87,20 +87,20 @@ def _shown(figures: Summary, key: str) -> bool:
 
 
 def _row(label: str, part: Summary) -> list[Cell]:
-    return [label, *(_figure(part, key) for key in COLUMNS)]
+    return [label, *(figure_at(part, key) for key in COLUMNS)]
 
 
 def _liability(name: str, own: Summary) -> Iterator[Sheet]:
     bridge, headers = own["bridge"], list(COLUMNS.values())
     rows = [_row(PARTS[part], own[part]) for part in bridge]
     rows += [_row(HELD[part], held) for part, held in own["held"].items() if part in bridge]
-    rows.append(["Risk adjustment on its own", None, _figure(own, "standalone"), None])
+    rows.append(["Risk adjustment on its own", None, figure_at(own, "standalone"), None])
     yield Sheet("IFRS 17 fulfilment cash flows", headers, rows, name, detail=True)
 
     def cell(part: str, step: str) -> Cell:
         if (amount := bridge[part][step]) is None:
             return "not given"
-        return _figure(own[part], step) if step in COLUMNS else Figure(amount)
+        return figure_at(own[part], step) if step in COLUMNS else Figure(amount)
 
     yield Sheet(
         "Bridge to IFRS 17",

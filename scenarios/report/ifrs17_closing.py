@@ -7,6 +7,7 @@ import xarray as xr
 
 from scenarios.readers.closings import NODE
 from scenarios.report.figures import Summary
+from scenarios.report.ifrs17 import figure_at
 from scenarios.report.sheets import Cell, Figure, Name, Sheet
 
 _BALANCES = {
@@ -51,6 +52,14 @@ _LINES = {
     "oci": "Other comprehensive income",
     "comprehensive_income": "Comprehensive income",
 }
+_REVENUE = {
+    "expected_claims": "Expected claims and expenses",
+    "adjustment_release": "Risk adjustment released",
+    "loss_share": "Share borne by the loss component",
+    "margin_release": "Margin released",
+    "acquisition_recovery": "Recovery of acquisition flows",
+    "premiums_earned": "Premiums earned under premium allocation",
+}
 _SAMPLED = "Movements share the sampling error of the opening and closing liabilities."
 
 
@@ -75,28 +84,38 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         yield Sheet(
             "IFRS 17 statement", ["Amount"], rows, notes=["Expenses are negative.", _SAMPLED]
         )
+        yield _revenue(closing)
         yield from _reconciliations(closing, "")
     for name, group in groups.items():
         if "statement" in group and len(groups) > 1:
             yield from _reconciliations(group, Name(name))
 
 
+def _revenue(closing: Summary) -> Sheet:
+    rows: list[list[Cell]] = [
+        [_REVENUE[key], Figure(value)] for key, value in closing["revenue"].items()
+    ]
+    rows.append(["Insurance revenue", Figure(closing["statement"]["insurance_revenue"])])
+    return Sheet("Insurance revenue by source", ["Amount"], rows)
+
+
 def _balance_sheet(sheet: Summary) -> Sheet:
     keys = (*_BALANCES, "liability")
     rows: list[list[Cell]] = [
-        [Name(name), *(Figure.at(each, key) for key in keys)]
+        [Name(name), *(figure_at(each, key) for key in keys)]
         for name, each in sheet["portfolios"].items()
     ]
+    rows += [[Name(name), None, None, None, "ungrouped"] for name in sheet["left_out"]]
     totals = {
         "liabilities": "Portfolios that are liabilities",
         "assets": "Portfolios that are assets",
     }
     sums: list[list[Cell]] = [
-        [label, None, None, None, Figure.at(sheet, key)] for key, label in totals.items()
+        [label, None, None, None, figure_at(sheet, key)] for key, label in totals.items()
     ]
     notes = []
     if sheet["left_out"]:
-        notes.append("Some of the study's liabilities are in no group, and are left out.")
+        notes.append("Whatever is in no group of contracts is left out of the totals.")
     return Sheet("IFRS 17 balance sheet", [*_BALANCES.values(), "Total"], [*rows, *sums], "", notes)
 
 
@@ -108,7 +127,7 @@ def _groups(groups: Summary) -> Sheet:
             Name(each["portfolio"]),
             Name(each["cohort"]),
             _CLASSES[each["profitability"]],
-            *(Figure.at(each, key) for key in amounts),
+            *(figure_at(each, key) for key in amounts),
         ]
         for name, each in groups.items()
     ]

@@ -1,6 +1,7 @@
 """The IFRS 17 measurement of a run's liabilities."""
 
 import json
+import math
 from typing import Any
 
 import xarray as xr
@@ -9,6 +10,7 @@ from alm.ifrs17.measurement.measuring import measurement_of
 from alm.ifrs17.measurement.options import Options
 from alm.ifrs17.measurement.records import Fulfilment, Measured, Measurement
 from alm.risk.measures import Estimate
+from esg.errors import warn
 from scenarios.running.base import BaseRun, Groups
 from scenarios.study.ifrs17.measurement import Request
 
@@ -41,6 +43,9 @@ def analyse(base: BaseRun) -> Groups:
     request.measurement = None  # A study that is run again gives its warnings again.
     if not (measurement := measured(base)).liabilities:
         return {}
+    if not all(map(math.isfinite, measurement.risk_adjustment)):
+        count = base.study.simulation.scenarios
+        warn(f"{count:,} scenarios are too few to bound the IFRS 17 risk adjustment. Run more.")
     figures = _figures(measurement, request.options)
     return {"ifrs17": xr.Dataset(attrs={"measurement": json.dumps(figures)})}
 

@@ -195,7 +195,9 @@ def test_doubtful_flows(folder, first, claims, adjustment, message):
 
 def test_a_run_spares_its_opening(folder, first):
     before = (folder / "2021/results.nc").read_bytes()
-    with pytest.raises(InputError, match=r"is an input of this study, named by ifrs17.closing.opening"):
+    with pytest.raises(
+        InputError, match=r"is an input of this study, named by ifrs17.closing.opening"
+    ):
         run(folder, "2022-12-31", following("2021", 150, one_left(140, 30)), "2021/../2021")
     assert (folder / "2021/results.nc").read_bytes() == before
 

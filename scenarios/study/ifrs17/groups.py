@@ -1,7 +1,7 @@
 """The groups of contracts of a study, and their closing."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -10,6 +10,7 @@ from alm.ifrs17.accounts import Actuals, Balances, ContractGroup, Estimates
 from alm.projection.projector import Projector
 from esg.errors import InputError, suggest
 from scenarios.readers.group_flows import read_actuals
+from scenarios.readers.reading import few
 from scenarios.study.document import Document, Keys
 from scenarios.study.ifrs17 import starts
 from scenarios.study.ifrs17.group_keys import ClosingKeys, FlowKeys, GroupKeys, TransitionKeys
@@ -21,6 +22,7 @@ GROUPS, CLOSING = ("ifrs17", "groups"), ("ifrs17", "closing")
 @dataclass(frozen=True, kw_only=True)
 class StatedGroup:
     group: ContractGroup
+    place: str  # in the study, for messages
     liability: str | None
     share: float
     origins: list[int] | None
@@ -54,9 +56,25 @@ def read_groups(document: Document, projector: Projector) -> Book:
             groups[name] = _with_start(
                 document, keys, _read(document, keys, projector), book, today
             )
+            document.report(keys, *_describe(groups[name], carried=name in book.opening))
     with document.checking(GROUPS):
         _check_shares(groups)
     return replace(book, groups=groups)
+
+
+def _describe(stated: StatedGroup, *, carried: bool) -> Iterator[str]:
+    group, start = stated.group, stated.start
+    yield f"Portfolio {group.portfolio}, cohort {group.cohort}, {group.model} model."
+    if stated.transition or start is None:
+        yield "Balances at the valuation date only, with no movements."
+    elif isinstance(start, Recognition):
+        yield f"Recognised at the end of {start.day}."
+    else:
+        source = "the previous closing" if carried else "typed balances"
+        yield f"Opens on {start.day} from {source}: a liability of {start.balances.liability:,.0f}."
+    if stated.liability is not None:
+        years = f", origin years {few(stated.origins)}" if stated.origins else ""
+        yield f"Takes {100 * stated.share:g}% of the liability '{stated.liability}'{years}."
 
 
 def _read_closing(document: Document, names: list[str], today: date) -> Book:
@@ -111,6 +129,12 @@ def _read_previous(document: Document, folder: str, names: list[str]) -> Book:
 def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
     section, written = document.read(keys, GroupKeys), document.table(keys)
     liabilities, today = projector.company.liabilities, projector.company.valuation_date
+    if section.cohort > today.year + 1:
+        raise InputError(
+            f"cohort is {section.cohort}, but the study is dated {today}. Give the year of issue."
+        )
+    if section.origins and len(set(section.origins)) < len(section.origins):
+        raise InputError(f"origins is {section.origins}; name each year once.")
     if section.liability is None:
         for key in sorted(written.keys() & {"share", "origins"}):
             raise InputError(f"{key} applies to a liability, and none is named. Add liability.")
@@ -130,6 +154,7 @@ def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
     here = (*keys, "expected")
     return StatedGroup(
         group=ContractGroup(**section.model_dump(include=set(ContractGroup.__dataclass_fields__))),
+        place=document.place(keys),
         liability=section.liability,
         share=section.share,
         origins=section.origins,

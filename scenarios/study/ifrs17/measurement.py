@@ -11,9 +11,10 @@ from alm.ifrs17.measurement.options import PARAMETERS, Law, Method, Options, Sco
 from alm.ifrs17.measurement.records import Measurement
 from alm.projection.projector import Projector
 from esg.curves.curve import Curve
-from esg.errors import InputError
+from esg.errors import InputError, warn
 from scenarios.study.document import Document, Keys
-from scenarios.study.ifrs17.groups import read_groups
+from scenarios.study.ifrs17.accounting import rehearse
+from scenarios.study.ifrs17.groups import Book, read_groups
 from scenarios.study.schema import Section, Table
 
 KEYS = ("ifrs17",)
@@ -59,7 +60,7 @@ class OwnTerms(Section):
 class Request:
     options: Options
     curve: Curve  # the current rates
-    groups: Any  # what `read_groups` gave
+    groups: Book
     measurement: Measurement | None = None  # the run leaves it here for the closing
 
 
@@ -83,7 +84,13 @@ def read(document: Document, projector: Projector) -> Request | None:
         with document.checking((*KEYS, "liabilities", name)):
             options.curve(risk_free, name)
     document.report(KEYS, *_describe(options))
-    return Request(options=options, curve=curve, groups=read_groups(document, projector))
+    if len(document.problems) > known:
+        return None
+    book = read_groups(document, projector)
+    if not options.measured(projector.company) and not document.names((*KEYS, "groups")):
+        warn("[ifrs17] measures nothing: no liability is in its scope, and it has no group.")
+    rehearse(document, projector, options, book, curve)
+    return Request(options=options, curve=curve, groups=book)
 
 
 def _top_down(document: Document, keys: Keys) -> TopDown:
@@ -97,13 +104,16 @@ def _rates(key: str, given: Any) -> Any:
     if not isinstance(given, dict):
         return given
     try:
-        # Unquoted, 1.5 = 0.01 is a table within a table.
-        return {float(maturity): rate + 0 for maturity, rate in given.items()}
-    except (TypeError, ValueError):
+        rates = {float(maturity): rate for maturity, rate in given.items()}
+    except ValueError:
+        rates = {}
+    # Unquoted, 1.5 = 0.01 is a table within a table.
+    if len(rates) < len(given) or any(type(rate) not in (int, float) for rate in rates.values()):
         raise InputError(
             f'{key} must be a rate, or rates by maturity in years, as {{ "0.5" = 0.002, 10 = '
-            "0.005 }. Quote a maturity that has a decimal point."
-        ) from None
+            "0.005 }. Give each maturity once, and quote one that has a decimal point."
+        )
+    return rates
 
 
 def _describe(options: Options) -> Iterator[str]:
