@@ -52,7 +52,7 @@ def check(folder, day, text):
         (GROUP.replace("2021", "2031") + "expected = {}", "cohort is 2031"),
         (SAVINGS + GROUP + 'liability = "life"\norigins = [2020]', "origins is for a claims line"),
         ("illiquidity_premium = { 1 = true }", "must be a rate"),
-        ("illiquidity_premium = { 1.5 = 0.01 }", "quote one"),
+        ("illiquidity_premium = { 1.5 = 0.01 }", "Quote a maturity"),
         ('illiquidity_premium = { 1 = 0.001, "1.0" = 0.004 }', "each maturity once"),
     ],
 )

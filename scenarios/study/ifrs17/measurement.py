@@ -111,7 +111,7 @@ def _rates(key: str, given: Any) -> Any:
     if len(rates) < len(given) or any(type(rate) not in (int, float) for rate in rates.values()):
         raise InputError(
             f'{key} must be a rate, or rates by maturity in years, as {{ "0.5" = 0.002, 10 = '
-            "0.005 }. Give each maturity once, and quote one that has a decimal point."
+            "0.005 }. Give each maturity once. Quote a maturity that has a decimal point."
         )
     return rates
 
