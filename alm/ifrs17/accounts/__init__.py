@@ -3,6 +3,7 @@
 from alm.ifrs17.accounts.balances import Balances, ContractGroup
 from alm.ifrs17.accounts.closing import close
 from alm.ifrs17.accounts.flows import Actuals, Estimates
+from alm.ifrs17.accounts.joining import NewContracts, OpenActuals
 from alm.ifrs17.accounts.movements import Closing
 from alm.ifrs17.accounts.recognition import at_fair_value, recognise
 
@@ -12,6 +13,8 @@ __all__ = [
     "Closing",
     "ContractGroup",
     "Estimates",
+    "NewContracts",
+    "OpenActuals",
     "at_fair_value",
     "close",
     "recognise",

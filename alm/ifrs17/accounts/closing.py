@@ -26,6 +26,7 @@ def close(
     """Close a period of `years`, given the `estimates` and the `curve` at its end.
 
     If `new`, the opening is the group's recognition, which is then a movement of the period.
+    Contracts that join later come with `OpenActuals`.
     """
     check_number("years", years, SAME_DAY, 100)
     group = opening.group
@@ -37,8 +38,9 @@ def close(
     incurred, recent = _roll_incurred(period)
     for name, entry in incurred.items():
         entries[name] = Parts(*map(add, entries.get(name, Parts()), entry))
-    if new:
-        entries["new_contracts"] = opening.parts
+    if recognised := period.tranches if new else period.joining:
+        parts = (each.start.parts for each in recognised)
+        entries["new_contracts"] = Parts(*map(sum, zip(*parts, strict=True)))
     claims_locked_in = None
     if group.allocates_premiums:  # B133
         earlier = forward(opening.carried("claims_locked_in"), years)
@@ -84,10 +86,10 @@ def _past_and_recent(period: Period, unpaid: float) -> tuple[float, float]:
     paid, recent = actuals.past_claims, None
     if "recent_claims" in estimates.columns:
         recent = estimates.value(period.curve, {"recent_claims": 1})
-    if not before["incurred_claims"].any() and before.covers:
+    if not before["incurred_claims"].any() and period.covered:
         return paid or 0.0, unpaid if recent is None else recent
     in_doubt = (paid is None and actuals.claims) or (recent is None and unpaid)
-    if in_doubt and (before.covers or actuals.premiums):
+    if in_doubt and (period.covered or actuals.premiums):
         warn(
             "claims of the period cannot be told from earlier ones, and count as past service. "
             "Give past_claims among the actual flows, and recent_claims among the expected ones."

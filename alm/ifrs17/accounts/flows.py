@@ -1,6 +1,6 @@
 """What a group expects at one date, and what happened in one period."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -16,7 +16,7 @@ from esg.errors import InputError, check_number, suggest
 COVERAGE = {"premiums": -1, "claims": 1, "acquisition": 1, "investment_components": 1}
 SPREAD = ("risk_adjustment", "coverage_units")
 COLUMNS = (*COVERAGE, *SPREAD, "incurred_claims", "recent_claims", "incurred_adjustment")
-_NEVER_NEGATIVE = ("premiums", *SPREAD, "incurred_adjustment")
+_NEVER_NEGATIVE = ("premiums", "coverage_units")
 
 
 class Estimates:
@@ -25,7 +25,8 @@ class Estimates:
     For remaining coverage: `premiums`, `claims` (with expenses), `acquisition`,
     `investment_components`, the `risk_adjustment` released and the `coverage_units` provided.
     For past service: `incurred_claims`, of which `recent_claims` arose in the period just ended,
-    and the `incurred_adjustment` released. A column left out is nil.
+    and the `incurred_adjustment` released. A column left out is nil. Only a share of a diversified
+    risk adjustment may be negative.
 
     >>> Estimates(times=[0, 1], premiums=[100, 0], claims=[0, 84]).value(Curve.flat(0.05)) < 0
     True
@@ -92,6 +93,13 @@ class Estimates:
         return shares
 
 
+def joined(parts: Iterable[Estimates]) -> Estimates:
+    parts = list(parts)
+    names = dict.fromkeys(name for each in parts for name in each.columns)
+    columns = {name: np.concatenate([each[name] for each in parts]) for name in names}
+    return Estimates(times=np.concatenate([each.times for each in parts]), **columns)
+
+
 def _checked(name: str, values: ArrayLike, count: int) -> Floats:
     if name not in COLUMNS:
         raise InputError(f"{name} is not a kind of flow. {suggest(name, COLUMNS)}")
@@ -123,7 +131,7 @@ class Actuals:
     underlying_return: float | None = None
 
     def __post_init__(self) -> None:
-        for field in fields(self):
+        for field in fields(Actuals):
             if (value := getattr(self, field.name)) is not None:
                 check_number(
                     field.name, value, 0 if field.name == "coverage_units" else -1e30, 1e30

@@ -1,9 +1,9 @@
 """Remaining coverage under the general model and the variable fee approach."""
 
-from alm.ifrs17.accounts.balances import Parts
+from alm.ifrs17.accounts.balances import Balances, Parts
 from alm.ifrs17.accounts.flows import COVERAGE
 from alm.ifrs17.accounts.movements import Entries
-from alm.ifrs17.accounts.period import Period
+from alm.ifrs17.accounts.period import Period, Tranche
 from esg.errors import InputError
 
 _CLAIMS = {"claims": 1}
@@ -20,10 +20,14 @@ def roll_margin(period: Period) -> tuple[Entries, dict[str, float]]:
         if name != "claims"  # their variance is for current service (B97)
     )
     adjustment = period.estimates.total("risk_adjustment") - period.rest.total("risk_adjustment")
-    margin = opening.margin + sum(entry.margin for entry in finance.values())
-    loss = opening.loss_component + sum(entry.loss for entry in finance.values())
-    run_off = min(loss, _loss_ratio(period) * (claims + released))
+    margin = sum(each.start.margin for each in period.tranches)
+    margin += sum(entry.margin for entry in finance.values())
+    loss = period.first_loss + sum(entry.loss for entry in finance.values())
+    run_off = min(loss, sum(map(_loss_run_off, period.tranches)))
     loss -= run_off
+    # New contracts may bring a margin to a group in loss, or the reverse. Only one can stand.
+    offset = min(margin, loss)
+    margin, loss = margin - offset, loss - offset
 
     # A rise uses up the margin before it makes a loss; a fall reverses the loss first (48, 50).
     rise = value + adjustment
@@ -42,7 +46,7 @@ def roll_margin(period: Period) -> tuple[Entries, dict[str, float]]:
         "loss_share": Parts(value=run_off),
         "loss_run_off": Parts(value=-run_off, loss=-run_off),
         "margin_estimates": Parts(value * (1 - to_loss), adjustment * (1 - to_loss), -absorbed),
-        "loss_estimates": Parts(value * to_loss, adjustment * to_loss, loss=lost),
+        "loss_estimates": Parts(value * to_loss, adjustment * to_loss, -offset, loss=lost - offset),
         "margin_release": Parts(margin=-release),
         "acquisition_recovery": Parts(value=-amortised),
         "acquisition_amortisation": Parts(value=amortised),
@@ -54,12 +58,15 @@ def roll_margin(period: Period) -> tuple[Entries, dict[str, float]]:
     return entries, amounts | {"deferred_acquisition": deferred}
 
 
-def _loss_ratio(period: Period) -> float:
+def _loss_ratio(start: Balances) -> float:
     """The share of claims and risk adjustment that the loss component bears (50(a), 51)."""
-    opening = period.opening
-    flows = opening.estimates
-    base = flows.value(opening.curve, _CLAIMS) + flows.total("risk_adjustment")
-    return min(1.0, opening.loss_component / base) if base > 0 else 0.0
+    base = start.estimates.value(start.curve, _CLAIMS) + start.estimates.total("risk_adjustment")
+    return min(1.0, start.loss_component / base) if base > 0 else 0.0
+
+
+def _loss_run_off(tranche: Tranche) -> float:
+    released = tranche.due.total("claims") + tranche.due.total("risk_adjustment")
+    return _loss_ratio(tranche.start) * max(released, 0.0)
 
 
 def _finance(period: Period) -> tuple[Entries, float]:
@@ -75,10 +82,14 @@ def _finance(period: Period) -> tuple[Entries, float]:
             )
         # Whatever the liability gains beyond the items' return comes out of the fee (B112, B113).
         return {"underlying_items": Parts(value=earned)}, interest + rates + current - earned
-    locked, ratio = period.revision(period.locked_in), _loss_ratio(period)
-    accrued = max(-opening.loss_component, ratio * period.interest(_CLAIMS))
-    moved = max(-(opening.loss_component + accrued), ratio * period.rate_changes(_CLAIMS))
+    locked, accreted, accrued, moved = period.revision(period.locked_in), 0.0, 0.0, 0.0
+    for each in period.tranches:
+        ratio, loss = _loss_ratio(each.start), each.start.loss_component
+        own = max(-loss, ratio * each.interest(_CLAIMS))
+        accreted += each.start.margin * each.accretion
+        accrued += own
+        moved += max(-(loss + own), ratio * each.rate_changes(period.curve, _CLAIMS))
     return {
-        "interest": Parts(value=interest, margin=opening.margin * period.accretion, loss=accrued),
+        "interest": Parts(value=interest, margin=accreted, loss=accrued),
         "rate_changes": Parts(value=rates + current - locked, loss=moved),
     }, locked

@@ -1,24 +1,18 @@
 """A group's estimates, taken from the measurement of one of the company's liabilities."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
 
 from alm.ifrs17.accounts.flows import Estimates
+from alm.ifrs17.accounts.flows import joined as joined
 from alm.ifrs17.measurement.records import Fulfilment, Measured
 from alm.liabilities.liability import Schedule
 from esg.errors import InputError, suggest
 
 Benefits = Literal["claims", "accounts", "guarantees"]
-
-
-def joined(parts: Iterable[Estimates]) -> Estimates:
-    parts = list(parts)
-    names = dict.fromkeys(name for each in parts for name in each.columns)
-    columns = {name: np.concatenate([each[name] for each in parts]) for name in names}
-    return Estimates(times=np.concatenate([each.times for each in parts]), **columns)
 
 
 def chosen(measured: Measured, origins: Sequence[int] | None) -> Mapping[str, Fulfilment]:
@@ -72,11 +66,9 @@ def _coverage(part: Fulfilment, benefits: Benefits) -> Iterator[tuple[str, Sched
 
 
 def _releases(part: Fulfilment) -> Schedule:
-    later = np.maximum(part.risk_run_off[1:-1], 0)
-    left = np.minimum.accumulate([part.risk_adjustment.value, *later, 0.0])
-    if left[0] < 0:
-        raise InputError(
-            f"its risk adjustment is negative, {left[0]:,g}. Raise the confidence, or set "
-            "diversified = false."
-        )
-    return np.arange(1.0, len(left)), left[:-1] - left[1:]
+    """A part that offsets the others' risk has a negative share, which runs off likewise."""
+    today = part.risk_adjustment.value
+    sign = -1 if today < 0 else 1
+    later = np.maximum(sign * part.risk_run_off[1:-1], 0)
+    left = np.minimum.accumulate([abs(today), *later, 0.0])
+    return np.arange(1.0, len(left)), sign * (left[:-1] - left[1:])

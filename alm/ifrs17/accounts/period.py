@@ -1,13 +1,34 @@
 """What the three models share of a period: its flows, its curves and its interest."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from alm.ifrs17.accounts.balances import Balances
-from alm.ifrs17.accounts.flows import Actuals, Estimates
-from alm.ifrs17.accounts.timing import forward
-from esg.curves.curve import Curve
+from alm.ifrs17.accounts.flows import Actuals, Estimates, joined
+from alm.ifrs17.accounts.joining import OpenActuals
+from alm.ifrs17.accounts.timing import blended, forward
+from esg.curves.curve import Curve, PiecewiseCurve
+
+
+class Tranche:
+    """Contracts that run from one date to the closing: those of the opening, or new ones."""
+
+    def __init__(self, start: Balances, years: float) -> None:
+        self.start = start
+        self.due, self.rest = start.estimates.split(years)
+        self.locked_in = forward(start.carried("locked_in"), years)
+        self.accretion = float(np.expm1(-start.carried("locked_in").log_discount(years)))
+        self._expected_curve = forward(start.carried("curve"), years)
+
+    def interest(self, signs: Mapping[str, int]) -> float:
+        """The unwinding of the first discount, until each flow is due or the period ends."""
+        due = sum(sign * self.due.total(name) for name, sign in signs.items())
+        rest = self.rest.value(self._expected_curve, signs)
+        return due + rest - self.start.estimates.value(self.start.curve, signs)
+
+    def rate_changes(self, curve: Curve, signs: Mapping[str, int]) -> float:
+        return self.rest.value(curve, signs) - self.rest.value(self._expected_curve, signs)
 
 
 class Period:
@@ -16,19 +37,22 @@ class Period:
     ) -> None:
         self.opening, self.estimates, self.actuals = opening, estimates, actuals
         self.curve, self.years = curve, years
-        self.due, self.rest = opening.estimates.split(years)
-        self.locked_in = forward(opening.carried("locked_in"), years)
-        self.accretion = float(np.expm1(-opening.carried("locked_in").log_discount(years)))
-        self._expected_curve = forward(opening.carried("curve"), years)
+        self.joining = [
+            Tranche(each.recognised(opening, curve, years), each.age)
+            for each in (actuals.new_contracts if isinstance(actuals, OpenActuals) else ())
+        ]
+        self.tranches = [Tranche(opening, years), *self.joining]
+        self.due = joined(each.due for each in self.tranches)
+        self.rest = joined(each.rest for each in self.tranches)
+        self.locked_in = _average_locked_in(self.tranches)
+        self.covered = any(each.start.estimates.covers for each in self.tranches)
+        self.first_loss = sum(each.start.loss_component for each in self.tranches)
 
     def interest(self, signs: Mapping[str, int]) -> float:
-        """The unwinding of the opening discount, until each flow is due or the period ends."""
-        due = sum(sign * self.due.total(name) for name, sign in signs.items())
-        rest = self.rest.value(self._expected_curve, signs)
-        return due + rest - self.opening.estimates.value(self.opening.curve, signs)
+        return sum(each.interest(signs) for each in self.tranches)
 
     def rate_changes(self, signs: Mapping[str, int]) -> float:
-        return self.rest.value(self.curve, signs) - self.rest.value(self._expected_curve, signs)
+        return sum(each.rate_changes(self.curve, signs) for each in self.tranches)
 
     def revision(self, curve: Curve) -> float:
         """What new estimates add to the present value of remaining coverage."""
@@ -49,3 +73,17 @@ class Period:
         paid = self.opening.deferred_acquisition + self.actuals.acquisition
         amortised = self.share_served() * (paid + self.estimates.total("acquisition"))
         return amortised, paid - amortised
+
+
+def _average_locked_in(tranches: Sequence[Tranche]) -> PiecewiseCurve:
+    """Weighted by the coverage units left (B73), or by the outflows left if some have none."""
+    covering = [each for each in tranches if each.rest.covers] or [tranches[0]]
+    weights = [each.rest.total("coverage_units") for each in covering]
+    if not all(weights):
+        outflows = (each.rest["claims"] + each.rest["investment_components"] for each in covering)
+        weights = [float(abs(each).sum()) for each in outflows]
+    average = covering[0].locked_in
+    for each, weight, total in [*zip(covering, weights, np.cumsum(weights), strict=True)][1:]:
+        if weight:
+            average = blended(average, each.locked_in, weight / total)
+    return average

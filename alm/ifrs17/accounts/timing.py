@@ -36,11 +36,13 @@ def tabulated(curve: Curve, needed: Floats) -> PiecewiseCurve:
 def forward(curve: PiecewiseCurve, years: float) -> PiecewiseCurve:
     """The curve that its own forward rates give, some years on."""
     knots = np.array(curve.times) - years
-    times = np.array([0.0, *(knots[knots > 1e-9].tolist() or [1.0])])
+    # The last zero rate holds from the curve's own date, so its tail needs a point of its own.
+    times = np.union1d(knots[knots > 1e-9], [0.0, LONGEST])
     return through(times, curve.log_discount(times + years) - curve.log_discount(years))
 
 
 def blended(old: PiecewiseCurve, new: PiecewiseCurve, weight: float) -> PiecewiseCurve:
     """The average of their discount factors, with this weight on the new."""
-    times = np.array(new.times)
+    months = np.arange(12 * LONGEST + 1) / 12
+    times = np.union1d(months, new.times)
     return through(times, np.log((1 - weight) * old.discount(times) + weight * new.discount(times)))

@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from alm.ifrs17.accounts import Actuals, Balances, ContractGroup, Estimates, close, recognise
 from alm.ifrs17.accounts.flows import COLUMNS
+from alm.ifrs17.accounts.joining import NewContracts, OpenActuals
 from alm.ifrs17.accounts.timing import years_apart
 from esg.curves.curve import Curve
 from esg.errors import InputError, about, check_rate, warn
@@ -14,9 +16,10 @@ from scenarios.readers import TableOptions
 from scenarios.readers.group_flows import read_estimates
 from scenarios.study.document import Document, Keys
 from scenarios.study.ifrs17.group_keys import FlowKeys, InitialKeys, OpeningKeys, PastKeys, Rates
-from scenarios.study.schema import parameters_of
+from scenarios.study.schema import Table, parameters_of
 
-ActualKeys = parameters_of(Actuals)
+ActualKeys = parameters_of(Actuals, new_contracts=(list[Table] | None, None))
+_DATE = TypeAdapter(date)
 _ADJUSTMENTS = {"claims": "risk_adjustment", "incurred_claims": "incurred_adjustment"}
 
 
@@ -46,6 +49,8 @@ def read_flows(document: Document, keys: Keys, section: FlowKeys, start: date) -
             if estimates[name].any() and estimates[name].max() <= 0:
                 warn(f"{name} are all negative, so are money received. Write outflows as positive.")
         for name, adjustment in _ADJUSTMENTS.items():
+            if (least := estimates[adjustment].min(initial=0)) < 0:
+                raise InputError(f"{adjustment} holds {least:,g}; write it as a positive amount.")
             if estimates[name].any() and adjustment not in estimates.columns:
                 warn(f"{name} come with no {adjustment}. Give it, if only as zeros.")
     return estimates
@@ -66,15 +71,34 @@ def _flows(document: Document, keys: Keys, section: FlowKeys, start: date) -> Es
     return estimates
 
 
-def read_actual(document: Document, keys: Keys) -> Actuals:
+def read_actual(document: Document, keys: Keys, end: date | None = None) -> Actuals:
+    """For the period that closes on `end`, which is by default the valuation date."""
     given = document.read(keys, ActualKeys).model_dump()
+    joining = [
+        _read_joining(document, (*keys, "new_contracts", str(position)), end)
+        for position in range(len(given.pop("new_contracts") or ()))
+    ]
     with about(document.place(keys)):
-        return Actuals(**given)
+        return OpenActuals(**given, new_contracts=joining) if joining else Actuals(**given)
+
+
+def _read_joining(document: Document, keys: Keys, end: date | None) -> NewContracts:
+    end = end or _DATE.validate_python(document.get(("valuation_date",)))
+    own = _read_recognition(document, keys, document.get((*keys[:3], "cohort")), end)
+    if own.stress is not None:
+        raise InputError(
+            f"{document.place(keys, 'stress')}: stress sets the class of a new group. Remove it."
+        )
+    return NewContracts(estimates=own.estimates, curve=own.curve, age=years_apart(own.day, end))
 
 
 def read_recognition(
     document: Document, keys: Keys, group: ContractGroup, today: date
 ) -> Recognition:
+    return _read_recognition(document, keys, group.cohort, today)
+
+
+def _read_recognition(document: Document, keys: Keys, cohort: int, today: date) -> Recognition:
     section = document.read(keys, InitialKeys)
     # Cover from the first of a month includes that day, so that it runs for whole months.
     day = section.date - timedelta(days=section.date.day == 1 and section.date != today)
@@ -82,9 +106,9 @@ def read_recognition(
     with about(document.place(keys)):
         if section.date > today:
             raise InputError(f"date is {section.date}, after the valuation date, {today}.")
-        if abs(section.date.year - group.cohort) > 1:
+        if abs(section.date.year - cohort) > 1:
             raise InputError(
-                f"date is {section.date}, but the cohort is {group.cohort}. A group holds "
+                f"date is {section.date}, but the cohort is {cohort}. A group holds "
                 "contracts issued at most a year apart: correct one of them."
             )
         if not estimates.covers:
@@ -125,7 +149,7 @@ def replay_history(document: Document, keys: Keys, start: Start, today: date) ->
         here = (*keys, str(position))
         section = document.read(here, PastKeys)
         estimates = read_flows(document, here, section, section.date)
-        actuals = read_actual(document, (*here, "actual"))
+        actuals = read_actual(document, (*here, "actual"), section.date)
         with about(f"{document.place(keys[:-1], keys[-1])}: history at {section.date}"):
             if not start.day < section.date < today:
                 raise InputError(f"the date must be after {start.day} and before {today}.")
