@@ -231,3 +231,26 @@ def test_transition_locks_in_its_own_rates():
     assert closing.balances.margin == pytest.approx((600 - value(claims, 1)) * 1.03 * 0.8)
     assert closing.statement["finance_result"] == pytest.approx(-0.03 * 600)
     assert closing.statement["oci"] == pytest.approx(value(claims, 2, 1) - value(claims, 2))
+
+
+@pytest.mark.parametrize(("model", "rates_of"), [("general", 0), ("variable-fee", 1)])
+def test_units_are_discounted_at_the_rates_of_the_margin(model, rates_of):
+    flows = by_year(premiums=[100], coverage_units=[0, 5, 4, 3, 2, 1])
+    group = ContractGroup(portfolio="p", cohort=2021, model=model, discount_units=True)
+    actuals = Actuals(premiums=100, underlying_return=0 if rates_of else None)
+    first = recognise(group, seen_from(0, flows), curve(0))
+    closing = close(first, seen_from(1, flows), actuals, curve(1))
+    later = value(flows["coverage_units"], 1, rates_of)
+    assert closing.balances.margin / closing.revenue["margin_release"] == pytest.approx(later / 5)
+
+
+def test_new_claims_bring_no_oci():
+    group = ContractGroup(portfolio="p", cohort=2021, model="premium-allocation", oci=True)
+    cover = {"premiums": [900], "coverage_units": [0, 1, 1]}
+    balances = recognise(group, seen_from(0, by_year(**cover)), curve(0))
+    older, newer = [0, 0, 50, 200, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, 300, 0]
+    flows = by_year(incurred_claims=older, **cover)
+    balances = close(balances, seen_from(1, flows), Actuals(premiums=900), curve(1)).balances
+    flows = by_year(incurred_claims=np.add(older, newer), recent_claims=newer)
+    closing = close(balances, seen_from(2, flows), Actuals(claims=50, past_claims=50), curve(2))
+    assert closing.statement["oci"] == pytest.approx(value(older, 2, 1) - value(older, 2))

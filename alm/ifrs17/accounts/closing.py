@@ -41,10 +41,7 @@ def close(
     if recognised := period.tranches if new else period.joining:
         parts = (each.start.parts for each in recognised)
         entries["new_contracts"] = Parts(*map(sum, zip(*parts, strict=True)))
-    claims_locked_in = None
-    if group.allocates_premiums:  # B133
-        earlier = forward(opening.carried("claims_locked_in"), years)
-        claims_locked_in = blended(earlier, tabulated(curve, estimates.times), recent)
+    claims_locked_in = _claims_locked_in(period, recent) if group.allocates_premiums else None
     balances = replace(
         opening,
         estimates=estimates,
@@ -54,6 +51,17 @@ def close(
         **amounts,  # type: ignore[arg-type]
     )
     return Closing(opening=None if new else opening, balances=balances, entries=entries)
+
+
+def _claims_locked_in(period: Period, recent_share: float) -> Curve:
+    """Each payment date has its own weight, so that new claims bring no OCI (B133)."""
+    flows = period.estimates
+    earlier = forward(period.opening.carried("claims_locked_in"), period.years)
+    current, due = tabulated(period.curve, flows.times), flows["incurred_claims"] != 0
+    if "recent_claims" not in flows.columns or not due.any():
+        return blended(earlier, current, recent_share)
+    shares = flows["recent_claims"][due] / flows["incurred_claims"][due]
+    return blended(earlier, current, shares.clip(0, 1), at=flows.times[due])
 
 
 def _roll_incurred(period: Period) -> tuple[Entries, float]:

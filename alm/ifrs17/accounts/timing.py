@@ -4,6 +4,7 @@ from calendar import monthrange
 from datetime import date
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from esg.arrays import Floats
 from esg.curves.bootstrap import LONGEST
@@ -41,8 +42,11 @@ def forward(curve: PiecewiseCurve, years: float) -> PiecewiseCurve:
     return through(times, curve.log_discount(times + years) - curve.log_discount(years))
 
 
-def blended(old: PiecewiseCurve, new: PiecewiseCurve, weight: float) -> PiecewiseCurve:
-    """The average of their discount factors, with this weight on the new."""
+def blended(
+    old: PiecewiseCurve, new: PiecewiseCurve, weights: ArrayLike, at: ArrayLike = 0.0
+) -> PiecewiseCurve:
+    """The average of their discount factors, with these weights on the new `at` some times."""
     months = np.arange(12 * LONGEST + 1) / 12
     times = np.union1d(months, new.times)
+    weight = np.interp(times, np.array(at, float, ndmin=1), np.array(weights, float, ndmin=1))
     return through(times, np.log((1 - weight) * old.discount(times) + weight * new.discount(times)))
