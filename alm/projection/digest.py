@@ -26,15 +26,33 @@ class Digest:
     def group(self, name: str) -> dict[str, Floats]:
         return {key[1]: values for key, values in self.arrays.items() if key[0] == name}
 
+    def without(self, name: str) -> "Digest":
+        kept = {key: values for key, values in self.arrays.items() if key[0] != name}
+        return Digest(self.first, kept)
 
-def digest(projector: Projector, first: int, count: int, *, losses_only: bool = False) -> Digest:
-    """Project `count` scenarios from `first`, a multiple of BLOCK, and reduce them."""
+    def by_risk(self) -> Floats:
+        """The losses by (risk, scenario). Those of a whole run are not copied."""
+        if ("table", "risk") in self.arrays:
+            return self.arrays["table", "risk"]
+        return np.array([*self.group("risk").values()])
+
+
+def digest(
+    projector: Projector, first: int, count: int, *, losses_only: bool = False, paths: bool = False
+) -> Digest:
+    """Project `count` scenarios from `first`, a multiple of BLOCK, and reduce them.
+
+    With `paths`, the group "path" also has every path whole.
+    """
     pieces = defaultdict(list)
     for outcome in projector.outcomes(first, count):
         width = min(first + count - outcome.first, BLOCK)
         kept = _losses(outcome, width)
         if not losses_only:
             kept |= _by_year(projector, outcome, width)
+        if paths:
+            whole = {**outcome.paths, "deflator": outcome.deflator}
+            kept |= {("path", name): values[:, :width] for name, values in whole.items()}
         for key, values in kept.items():
             pieces[key].append(values)
     return Digest(first, {key: np.concatenate(parts, axis=-1) for key, parts in pieces.items()})
@@ -83,6 +101,10 @@ class Collector:
         self._arrays: dict[tuple[str, str], Floats] = {}
 
     def add(self, part: Digest) -> None:
+        if not self._arrays:
+            risks = part.group("risk")
+            table = self._arrays["table", "risk"] = np.empty((len(risks), self._scenarios))
+            self._arrays |= {("risk", name): row for name, row in zip(risks, table, strict=True)}
         for key, values in part.arrays.items():
             start, length = part.first, self._scenarios
             if key[0] in ("block", "mean", "squares", "event"):

@@ -2,7 +2,7 @@
 
 from scenarios.cli import console
 from scenarios.cli.console import AsJson
-from scenarios.cli.studies import Scenarios, Seed, StudyFile, Workers
+from scenarios.cli.studies import Processes, Scenarios, Scheduler, Seed, StudyFile, Workers
 
 
 def optimise(
@@ -10,6 +10,8 @@ def optimise(
     scenarios: Scenarios = None,
     seed: Seed = None,
     workers: Workers = None,
+    processes: Processes = False,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Find efficient and matched asset mixes, with their SCR and risk of ruin."""
@@ -17,10 +19,10 @@ def optimise(
     from scenarios.running.allocation import optimise_study
     from scenarios.study.loading import load_study
 
-    with console.refusing_bad_input():
+    with console.refusing_bad_input(), console.interruptible():
         loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
         with console.progress_bar():
-            summary = summarise_alone(optimise_study(loaded, workers))
+            summary = summarise_alone(optimise_study(loaded, workers, processes, scheduler))
     console.show(summary, allocation_report, as_json)
     console.show_warnings(summary["warnings"])
 

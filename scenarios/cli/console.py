@@ -49,6 +49,16 @@ def refusing_bad_input() -> Iterator[None]:
 
 
 @contextmanager
+def interruptible(way_on: str = "") -> Iterator[None]:
+    """Turn Ctrl-C into a message and the shell's usual exit status."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell(f"Interrupted. {way_on}".strip())
+        raise typer.Exit(130) from None
+
+
+@contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal, and a word when kernels have to be compiled first."""
     from numba.core import event

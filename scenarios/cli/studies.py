@@ -14,6 +14,12 @@ Scenarios = Annotated[int | None, Option(metavar="N", help="Instead of the study
 Seed = Annotated[int | None, Option(metavar="S", help="Instead of the study's seed.")]
 Chunk = Annotated[int | None, Option(metavar="N", help="Scenarios per task; changes no figure.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Threads; one per core by default.")]
+Processes = Annotated[bool, Option("--processes", help="Make the workers processes, not threads.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this dask cluster, not on threads.")
+]
+Resume = Annotated[bool, Option("--resume", help="Go on from the chunks of a run that broke off.")]
+Paths = Annotated[bool, Option("--paths", help="Also write every scenario's paths, in paths.nc.")]
 
 
 class Measure(StrEnum):
@@ -27,12 +33,17 @@ def demo(
     seed: Seed = None,
     chunk: Chunk = None,
     workers: Workers = None,
+    processes: Processes = False,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+    paths: Paths = False,
     as_json: AsJson = False,
 ) -> None:
     """Run the bundled example, a Moroccan motor insurer."""
     from scenarios.examples import example_study
 
-    run(example_study("motor"), out, scenarios, seed, chunk, workers, None, as_json)
+    study = example_study("motor")
+    run(study, out, scenarios, seed, chunk, workers, processes, scheduler, resume, paths, as_json)
 
 
 def new(
@@ -70,28 +81,38 @@ def run(
     seed: Seed = None,
     chunk: Chunk = None,
     workers: Workers = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this dask cluster, not on threads.")
-    ] = None,
+    processes: Processes = False,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+    paths: Paths = False,
     as_json: AsJson = False,
 ) -> None:
     """Project the company and compute its SCR."""
-    from scenarios.report.summary import summarise
-    from scenarios.report.terminal import run_report
-    from scenarios.running.run import run_study
-    from scenarios.study.loading import load_study
+    way_on = "Add --resume to the same command to go on from the finished chunks."
+    with console.interruptible(way_on), console.refusing_bad_input():
+        from scenarios.report.summary import summarise
+        from scenarios.report.terminal import run_report
+        from scenarios.running.run import run_study
+        from scenarios.study.loading import load_study
 
-    with console.refusing_bad_input():
         loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
         out = out or loaded.path.parent / "results"
         with console.progress_bar() as progress:
             tree = run_study(
-                loaded, out, chunk=chunk, workers=workers, scheduler=scheduler, progress=progress
+                loaded,
+                out,
+                chunk=chunk,
+                workers=workers,
+                processes=processes,
+                scheduler=scheduler,
+                resume=resume,
+                paths=paths,
+                progress=progress,
             )
     summary = summarise(tree)
     console.show(summary, run_report, as_json)
     console.show_warnings(summary["warnings"])
-    console.tell(f"Wrote results.nc and summary.json in {out}")
+    console.tell(f"Wrote {'paths.nc, ' if paths else ''}results.nc and summary.json in {out}")
 
 
 def simulate(

@@ -3,6 +3,7 @@
 import json
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -30,19 +31,23 @@ def optimise(
     scenarios: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
+    processes: bool = False,
+    scheduler: Any = None,
 ) -> xr.DataTree:
     """What `stochalm optimise` prints, as the group `allocation` of a run. Nothing is written."""
     loaded = load_study(Path(study), company=True, scenarios=scenarios, seed=seed)
-    tree = optimise_study(loaded, workers)
+    tree = optimise_study(loaded, workers, processes, scheduler)
     for message in json.loads(tree.attrs["warnings"]):
         warn(message)
     return tree
 
 
-def optimise_study(study: Study, workers: int | None) -> xr.DataTree:
+def optimise_study(
+    study: Study, workers: int | None, processes: bool, scheduler: Any
+) -> xr.DataTree:
     assert study.projector is not None
     default = Mandate(durations=assumed_durations(study.resolved))
-    with workers_on(None, workers) as pool, noting_warnings() as noted:
+    with workers_on(scheduler, workers, processes) as pool, noting_warnings() as noted:
         groups = _groups(study, study.requests.get("allocation") or default, pool)
         scr = Estimate(*groups["allocation/mixes"]["search_scr"].sel(mix="today").values)
         for message in imprecision(scr, study.simulation.scenarios, positive=scr.value > 0):

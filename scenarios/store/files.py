@@ -1,5 +1,6 @@
 """Files that appear whole or not at all."""
 
+import io
 import os
 import secrets
 import shutil
@@ -7,6 +8,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from esg.errors import InputError
 
@@ -20,7 +22,7 @@ def check_folder(folder: Path, needed: int = 0) -> None:
         with tempfile.TemporaryFile(dir=existing):
             free = shutil.disk_usage(existing).free
     except OSError as error:
-        raise _refusal(folder, error) from None
+        raise refusal(folder, error) from None
     if needed > free:
         raise InputError(
             f"the output would take {needed / 1e9:,.1f} GB, and {folder} has {free / 1e9:,.1f} GB "
@@ -39,19 +41,55 @@ def replacing(*targets: Path) -> Iterator[list[Path]]:
             path.parent.mkdir(parents=True, exist_ok=True)
         yield drafts
         for draft in drafts:
-            with draft.open("rb+") as file:
-                os.fsync(file.fileno())
+            flush(draft)
         for draft, path in zip(drafts, targets, strict=True):
             draft.replace(path)
     except OSError as error:
-        raise _refusal(targets[0].parent, error) from None
+        raise refusal(targets[0].parent, error) from None
     finally:
         for draft in drafts:
             with suppress(OSError):
                 draft.unlink()
 
 
-def _refusal(folder: Path, error: OSError) -> InputError:
+def flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def writing_netcdf(path: Path) -> Iterator[Any]:
+    """A file for HDF5, which can crash the process if a write fails. So it is told of none, and
+    the first failure is raised once it has finished."""
+    with _Forgiving(path, "w+") as file:
+        try:
+            yield file
+        finally:
+            if file.failure:
+                raise file.failure
+
+
+class _Forgiving(io.FileIO):
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        whole = rest = memoryview(data).cast("B")
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error.with_traceback(None)
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return size or 0
+
+
+def refusal(folder: Path, error: OSError) -> InputError:
     reason = os.strerror(error.errno) if error.errno else str(error)
     return InputError(
         f"cannot write in {folder} ({reason}). Check its rights and free space, close any file "

@@ -3,10 +3,10 @@
 import json
 import platform
 from collections.abc import Iterable
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from scenarios.readers.scenario_files import FORMAT_VERSION
+from scenarios.store.versions import installed
 from scenarios.study.loading import Study
 
 PACKAGES = ("stochalm", "numpy", "numba", "scipy", "xarray", "dask")
@@ -14,7 +14,7 @@ PACKAGES = ("stochalm", "numpy", "numba", "scipy", "xarray", "dask")
 
 def provenance(study: Study, content: str, warnings: Iterable[str] = ()) -> dict[str, Any]:
     """netCDF attributes hold numbers and text only, so lists and tables are JSON."""
-    versions = {"python": platform.python_version()} | {name: _version(name) for name in PACKAGES}
+    versions = {"python": platform.python_version()} | {name: installed(name) for name in PACKAGES}
     nested = {
         "versions": versions,
         "study": study.resolved,
@@ -30,10 +30,3 @@ def provenance(study: Study, content: str, warnings: Iterable[str] = ()) -> dict
         "currency": study.heading.currency.replace("\0", ""),
         "seed": study.simulation.seed,
     } | {key: json.dumps(value) for key, value in nested.items()}
-
-
-def _version(package: str) -> str:
-    try:
-        return version(package)
-    except PackageNotFoundError:
-        return "not installed"

@@ -1,38 +1,36 @@
-"""A run's folder."""
+"""A run's results, as files."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
 from esg.errors import InputError
-from scenarios.readers.closings import NODE
 from scenarios.readers.scenario_files import FORMAT_VERSION
 from scenarios.report.figures import to_json
 from scenarios.report.summary import summarise
-from scenarios.store.files import replacing
+from scenarios.store.files import writing_netcdf
+from scenarios.store.folder import RESULTS, SUMMARY, Writer
 
 
-def write_results(tree: xr.DataTree, folder: Path) -> None:
-    """Write results.nc and summary.json. A failure leaves any earlier pair as it was."""
-    _spare_opening(tree, folder / "results.nc")
-    with replacing(folder / "results.nc", folder / "summary.json") as (dataset, summary):
-        tree.to_netcdf(dataset, engine="h5netcdf")
-        summary.write_text(to_json(summarise(tree)) + "\n", encoding="utf-8")
+def result_files(tree: xr.DataTree) -> dict[str, Writer]:
+    """How to write each file, by name. They are published together."""
+    summary = summarise(tree)
+    return {
+        RESULTS: partial(_write_tree, tree),
+        SUMMARY: lambda path: path.write_text(to_json(summary) + "\n", encoding="utf-8"),
+    }
 
 
-def _spare_opening(tree: xr.DataTree, target: Path) -> None:
-    opening = Path(tree[NODE].attrs.get("opening_file", "") if NODE in tree.children else "")
-    if opening.is_file() and target.is_file() and opening.samefile(target):
-        raise InputError(
-            f"{target} is the opening of this IFRS 17 closing, and would be lost. Write the "
-            "results in another folder, with --out."
-        )
+def _write_tree(tree: xr.DataTree, path: Path) -> None:
+    with writing_netcdf(path) as file:
+        tree.to_netcdf(file, engine="h5netcdf")
 
 
 def open_results(path: Path) -> xr.DataTree:
     """A run's folder or its results.nc, read whole, so that no damage shows later."""
-    file = path / "results.nc" if path.is_dir() else path
+    file = path / RESULTS if path.is_dir() else path
     way_out = "Name the folder that `stochalm run` wrote, or its results.nc."
     if not file.is_file():
         raise InputError(f"{file} does not exist. {way_out}")
