@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from alm.ifrs17.accounts.flows import Estimates
-from alm.ifrs17.accounts.flows import joined as joined
 from alm.ifrs17.measurement.records import Fulfilment, Measured
 from alm.liabilities.liability import Schedule
 from esg.errors import InputError, suggest

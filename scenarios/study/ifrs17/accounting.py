@@ -8,8 +8,8 @@ import numpy as np
 
 from alm.company import Company
 from alm.ifrs17.accounts import Actuals, Balances, Closing, Estimates, at_fair_value, close
-from alm.ifrs17.accounts.flows import COVERAGE
-from alm.ifrs17.accounts.linking import Benefits, estimates_of, joined
+from alm.ifrs17.accounts.flows import COVERAGE, joined
+from alm.ifrs17.accounts.linking import Benefits, estimates_of
 from alm.ifrs17.accounts.recognition import unexpired_loss
 from alm.ifrs17.accounts.timing import years_apart
 from alm.ifrs17.measurement.liability import InScope
