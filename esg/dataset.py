@@ -88,13 +88,7 @@ def rate_factors(structure: TermStructure, paths: "xr.Dataset") -> list["xr.Data
 
 
 def _generate(generator: Generator, first: int, count: int) -> Floats:
-    out = np.empty((len(generator.random), len(generator.times), count))
-    # Narrow enough to stay in cache, wide enough to outweigh the calls from Python.
-    width = min(count, 192 if len(generator.times) > 128 else 1024)
-    for block in generator.blocks(first, count, width):
-        start = block.streams.first - first
-        for name, stored in zip(generator.random, out, strict=True):
-            stored[:, start : start + width] = block.paths[name][:, : count - start]
+    out = generator.stacked(first, count)
     # Overflow is absorbing for prices and deflators, so the last date tells.
     for name, stored in zip(generator.random, out, strict=True):
         if not np.isfinite(stored[-1]).all():

@@ -12,8 +12,9 @@ from esg.models.credit import AREA, CYCLE, FACTOR, LOT, PATHS, Credit
 from esg.models.indices import BlackScholes
 from esg.models.inflation import Inflation
 from esg.models.noise import Noise, correlate, step_covariance, step_loadings
-from esg.sampling.compiler import kernel
-from esg.sampling.maths import exponentiate
+from esg.sampling.compiler import interleaved, kernel
+from esg.sampling.maths import join_exp, split_exp
+from esg.sampling.memory import aligned, row_to_write
 from esg.sampling.streams import LARGEST_SEED, Streams, draw_normals
 from esg.term_structure import TermStructure
 
@@ -111,32 +112,61 @@ class Generator:
         ]
 
     def blocks(
-        self, first: int, count: int, width: int, past: Block | None = None
+        self,
+        first: int,
+        count: int,
+        width: int,
+        past: Block | None = None,
+        into: Mapping[str, Floats] | None = None,
     ) -> Iterator[Block]:
         """Blocks of `width` scenarios from number `first`; the last may run past `count`.
 
         Each block reuses the memory of the one before: copy what must outlive it. Rates and
-        inflation start where `past` ends, if it is given.
+        inflation start where `past` ends, if it is given. The paths named in `into` go straight
+        to those arrays, whose rows are contiguous and a whole number of blocks long.
         """
         dates, steps = len(self.times), len(self.times) - 1
-        noise = np.empty((len(self._noises), steps + steps % 2, width))
-        factors = np.empty((len(self._model.drivers), dates, width))
-        integral = np.empty((dates if len(factors) else 0, width))
-        paths = {name: np.empty((dates, width)) for name in self.random}
+        noise = aligned(len(self._noises), steps + steps % 2, width)
+        factors = aligned(len(self._model.drivers), dates, width)
+        integral = aligned(dates if len(factors) else 0, width)
+        paths = {name: aligned(dates, width) for name in self.random}
         factors[:, 0] = past.factors[:, -1] if past else self._model.origin()[:, None]
         if inflation := self.economy.inflation:
             paths["inflation"][0] = past.paths["inflation"][-1] if past else inflation.start
         for name in PATHS if self.economy.credit else ():
-            paths[name] = np.empty((dates, width))
+            paths[name] = aligned(dates, width)
             paths[name][0] = past.paths[name][-1] if past else 0.0
         for start in range(first, first + count, width):
             streams = Streams(seed=self.seed, first=start, count=width, family=self._family)
-            block = Block(streams=streams, factors=factors, paths=paths)
+            columns = slice(start - first, start - first + width)
+            direct = {name: path[:, columns] for name, path in (into or {}).items()}
+            block = Block(streams=streams, factors=factors, paths=paths | direct)
             for source, normals in zip(self._noises, noise, strict=True):
                 self._draw(streams, source.stream, normals)
             correlate(self._loadings, noise)
             self._fill(block, noise, integral)
             yield block
+
+    def stacked(self, first: int, count: int) -> Floats:
+        """The `random` paths of `count` scenarios, as (name, time, scenario)."""
+        out = aligned(len(self.random), len(self.times), count)
+        # Narrow enough to stay in cache, wide enough to outweigh the calls from Python.
+        width = 192 if len(self.times) > 128 else 1024
+        whole = count - count % width
+        for start, stop in ((0, whole), (whole, count)):
+            if stop > start:
+                self._store(first + start, min(width, stop - start), out[..., start:stop])
+        return out
+
+    def _store(self, first: int, width: int, out: Floats) -> None:
+        stored = dict(zip(self.random, out, strict=True))
+        # No step reads these back, so they need no place in the cache.
+        final = stored.keys() & {"short_rate", "deflator", *self.economy.indices}
+        into = {name: stored.pop(name) for name in final}
+        for block in self.blocks(first, out.shape[-1], width, into=into):
+            start = block.streams.first - first
+            for name, path in stored.items():
+                path[:, start : start + width] = block.paths[name]
 
     def continued(self, past: Block, first: int) -> Block:
         """Each lane of `past`, which ends in year `start`, carried on by a scenario of this one."""
@@ -197,7 +227,7 @@ class Generator:
 @kernel
 def _add_factors(shift: Floats, factors: Floats, out: Floats) -> None:
     for time in range(len(out)):
-        row, certain = out[time], shift[time]
+        row, certain = row_to_write(out, time), shift[time]
         for lane in range(len(row)):
             row[lane] = certain + factors[0, time, lane]
         for factor in range(1, len(factors)):
@@ -205,12 +235,14 @@ def _add_factors(shift: Floats, factors: Floats, out: Floats) -> None:
                 row[lane] += factors[factor, time, lane]
 
 
-@kernel
+@interleaved
 def _exponential(certain: Floats, random: Floats, sign: float, out: Floats) -> None:
     """exp(sign * (certain + random)), where `out` may be `random` itself."""
-    scratch = np.empty(out.shape[1])
+    lanes = out.shape[1]
+    rest, power = np.empty(lanes), np.empty(lanes)
     for time in range(len(out)):
-        row, offset = out[time], certain[time]
-        for lane in range(len(row)):
-            row[lane] = sign * (offset + random[time, lane])
-        exponentiate(row, scratch)
+        row, offset = row_to_write(out, time), certain[time]
+        for lane in range(lanes):
+            rest[lane], power[lane] = split_exp(sign * (offset + random[time, lane]))
+        for lane in range(lanes):
+            row[lane] = join_exp(rest[lane], power[lane])

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import stats
 from scipy.special import ndtr
 
 
@@ -60,6 +61,46 @@ def cir_step(model, rate, normal, h):
     return after, level * h + (rate + after - 2 * level) * math.tanh(a * h / 2) / a
 
 
-def merton_jumps(model, counts, normal):
-    """The log jump of a step, given how many jumps it has."""
-    return counts * model.jump_mean + np.sqrt(counts) * model.jump_volatility * normal
+def merton_jumps(model, h, steps, uniforms, normals):
+    """Log jumps by (step, scenario), leaping from one step that has jumps to the next.
+
+    Each leap takes two rows of uniforms, for the wait and the count, and one of normals.
+    """
+    law = stats.poisson(model.jump_intensity * h)
+    waits = stats.geom.isf(uniforms[::2], law.sf(0))
+    counts = law.isf(uniforms[1::2] * law.sf(0))
+    sizes = counts * model.jump_mean + np.sqrt(counts) * model.jump_volatility * normals
+    reached, out = waits.cumsum(axis=0).astype(int) - 1, np.zeros((steps, normals.shape[1]))
+    leaps, lanes = np.nonzero(reached < steps)
+    out[reached[leaps, lanes], lanes] = sizes[leaps, lanes]
+    return out
+
+
+def cir_merton_paths(*, curve, rates, indices, correlation, times, scenarios, generator):
+    """CIR++ rates and Merton indices, on steps no longer than a month.
+
+    Jumps are rare, so a step draws how many there are in all, and then whom each one strikes.
+    """
+    h = times[1]
+    loadings = np.linalg.cholesky(correlation)
+    loadings[1:] *= np.array([[index.volatility * math.sqrt(h)] for index in indices])
+    drifts = np.array([[index.log_drift(real_world=False) * h] for index in indices])
+    intercept, slopes = rates.log_price(times)
+    shift = curve.forward_rate(times) - rates.forward_rate(times)
+    shift_integrals = np.diff(intercept - slopes[0] * rates.start - curve.log_discount(times))
+
+    x, normals = np.full(scenarios, rates.start), np.empty((len(loadings), scenarios))
+    rate, deflator, *_ = out = np.empty((2 + len(indices), len(times), scenarios))
+    out[:, 0], rate[0] = 1.0, shift[0] + rates.start
+    for step in range(len(times) - 1):
+        noise = loadings @ generator.standard_normal(out=normals)
+        x, integral = cir_step(rates, x, noise[0], h)
+        integral += shift_integrals[step]
+        np.add(x, shift[step + 1], out=rate[step + 1])
+        np.multiply(deflator[step], np.exp(-integral), out=deflator[step + 1])
+        for index, move in zip(indices, noise[1:], strict=True):
+            count = generator.poisson(index.jump_intensity * h * scenarios)
+            sizes = generator.normal(index.jump_mean, index.jump_volatility, count)
+            np.add.at(move, generator.integers(scenarios, size=count), sizes)
+        np.multiply(out[2:, step], np.exp(noise[1:] + integral + drifts), out=out[2:, step + 1])
+    return out

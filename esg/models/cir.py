@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from esg.errors import InputError, check_number, check_rate, warn
 from esg.models.decay import FASTEST, response
 from esg.models.noise import Noise
 from esg.models.rates import RateModel
-from esg.sampling.compiler import inline, kernel
+from esg.sampling.compiler import inline, interleaved, kernel
 from esg.sampling.maths import log, scaled_normal_tail
 from esg.sampling.streams import Streams, draw_normals
 
@@ -133,11 +134,16 @@ class CIR(RateModel):
         factors: Floats,
         integral: Floats,
     ) -> None:
-        count = self.substeps(step)
+        count, coefficients = _scheme(self, step, real_world)
         integral[0] = 0.0
-        coefficients = self.coefficients(step / count, real_world)
         bridge = streams.open("economy/bridge/rates")
         _evolve(coefficients, step, count, noise[0], bridge, factors[0], integral)
+
+
+@lru_cache(maxsize=64)
+def _scheme(model: CIR, step: float, real_world: bool) -> tuple[int, tuple[float, ...]]:
+    count = model.substeps(step)
+    return count, model.coefficients(step / count, real_world)
 
 
 @kernel
@@ -156,10 +162,17 @@ def _evolve(
     offset, normal, after = np.empty(lanes), np.empty(lanes), np.empty(lanes)
     scale = 1 / math.sqrt(length * substeps)
     for step in range(len(path) - 1):
-        # A Brownian bridge: the sub-steps add up to the increment that other models saw.
-        if substeps > 1:
-            draw_normals(bridge, normals)
         rate, total = path[step + 1], integral[step + 1]
+        if substeps == 1:
+            for lane in range(lanes):
+                normal[lane] = increment[step, lane] * scale
+            quadratic_exponential(coefficients, path[step], normal, rate)
+            for lane in range(lanes):
+                gain = (path[step, lane] + rate[lane]) * ends + constant
+                total[lane] = integral[step, lane] + gain
+            continue
+        # A Brownian bridge: the sub-steps add up to the increment that other models saw.
+        draw_normals(bridge, normals)
         for lane in range(lanes):
             rate[lane], total[lane] = path[step, lane], integral[step, lane]
             offset[lane] = increment[step, lane] * scale
@@ -182,7 +195,7 @@ def _moments(coefficients: tuple[float, ...], rate: float) -> tuple[float, float
     return mean, (coefficients[2] * rate + coefficients[3]) / max(mean * mean, 1e-200)
 
 
-@kernel
+@interleaved
 def quadratic_exponential(
     coefficients: tuple[float, ...], rate: Floats, normal: Floats, out: Floats
 ) -> None:
@@ -190,12 +203,14 @@ def quadratic_exponential(
     near_zero = 0
     for lane in range(len(out)):
         mean, ratio = _moments(coefficients, rate[lane])
+        out[lane] = 0.5 * min(ratio, SWITCH)
+        near_zero += ratio > SWITCH
+    for lane in range(len(out)):
         # mean * (a + b Z)^2 with a^2 + b^2 = 1; b^2 is written so that a tiny ratio loses nothing.
-        half = 0.5 * min(ratio, SWITCH)
+        mean, half = _moments(coefficients, rate[lane])[0], out[lane]
         centre = math.sqrt(1.0 - half)
         root = math.sqrt(centre) + math.sqrt(half / (1.0 + centre)) * normal[lane]
         out[lane] = mean * root * root
-        near_zero += ratio > SWITCH
     if near_zero:
         for lane in range(len(out)):
             mean, ratio = _moments(coefficients, rate[lane])

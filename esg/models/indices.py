@@ -7,10 +7,11 @@ import numpy as np
 
 from esg.arrays import Floats, Words
 from esg.errors import check_number, check_rate
-from esg.sampling.compiler import kernel
-from esg.sampling.maths import exponentiate
+from esg.sampling.compiler import interleaved, kernel
+from esg.sampling.maths import join_exp, log, split_exp
+from esg.sampling.memory import row_to_write
 from esg.sampling.poisson import draw_counts, poisson_tails
-from esg.sampling.streams import Streams, draw_normals
+from esg.sampling.streams import Streams, draw_normals, draw_uniforms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,10 +100,13 @@ class Merton(BlackScholes):
         return self.volatility**2 + self.jump_intensity * (twice - 2 * once + 1)
 
     def log_jumps(self, name: str, streams: Streams, step: float, steps: int) -> Floats:
-        out = np.empty((steps if self.jump_intensity else 0, streams.count))
+        out = np.zeros((steps if self.jump_intensity else 0, streams.count))
         if self.jump_intensity:
+            expected = float(self.jump_intensity * step)
+            tails = poisson_tails(expected)
             _draw_jumps(
-                poisson_tails(self.jump_intensity * step),
+                expected,
+                tails[1:] / tails[0],
                 float(self.jump_mean),
                 float(self.jump_volatility),
                 streams.open(f"economy/jump-count/{name}"),
@@ -114,20 +118,43 @@ class Merton(BlackScholes):
 
 @kernel
 def _draw_jumps(
-    tails: Floats, mean: float, volatility: float, counting: Words, sizing: Words, out: Floats
+    expected: float,
+    further: Floats,
+    mean: float,
+    volatility: float,
+    counting: Words,
+    sizing: Words,
+    out: Floats,
 ) -> None:
-    lanes = out.shape[1]
-    count, normals = np.empty(lanes), np.empty((2, lanes))
-    for step in range(len(out)):
-        draw_counts(tails, counting, count)
-        if step % 2 == 0:
-            draw_normals(sizing, normals)
-        row, normal = out[step], normals[step % 2]
+    """Leap from one step that has jumps to the next, since most have none. The law is exact.
+
+    A step has `expected` jumps, so the wait is geometric. `further` holds the tails of the number
+    of jumps beyond the first, in a step that has one.
+    """
+    steps, lanes = out.shape
+    reached, normals = np.full(lanes, -1.0), np.empty((2, lanes))
+    uniform, count, size = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    for leap in range(steps):
+        draw_uniforms(counting, uniform)
+        within = 0
         for lane in range(lanes):
-            row[lane] = count[lane] * mean + math.sqrt(count[lane]) * volatility * normal[lane]
+            reached[lane] += 1.0 + np.floor(-log(uniform[lane]) / expected)
+            within += reached[lane] < steps
+        if within == 0:
+            break
+        draw_counts(further, counting, count)
+        if leap % 2 == 0:
+            draw_normals(sizing, normals)
+        normal = normals[leap % 2]
+        for lane in range(lanes):
+            jumps = 1.0 + count[lane]
+            size[lane] = jumps * mean + math.sqrt(jumps) * volatility * normal[lane]
+        for lane in range(lanes):
+            if reached[lane] < steps:
+                out[int(reached[lane]), lane] = size[lane]
 
 
-@kernel
+@interleaved
 def _compound(
     volatility: float,
     increment: Floats,
@@ -137,17 +164,19 @@ def _compound(
     out: Floats,
 ) -> None:
     """A constant rate passes an `integral` with no rows."""
-    shock, scratch = np.zeros(out.shape[1]), np.empty(out.shape[1])
+    lanes = out.shape[1]
+    shock, rest, power = np.zeros(lanes), np.empty(lanes), np.empty(lanes)
     out[0] = 1.0
     for step in range(len(out) - 1):
-        row, drift = out[step + 1], trend[step + 1]
+        row, drift = row_to_write(out, step + 1), trend[step + 1]
         if len(jumps):
-            for lane in range(len(row)):
+            for lane in range(lanes):
                 shock[lane] += jumps[step, lane]
-        for lane in range(len(row)):
+        for lane in range(lanes):
             shock[lane] += volatility * increment[step, lane]
-            row[lane] = shock[lane] + drift
-        if len(integral):
-            for lane in range(len(row)):
-                row[lane] += integral[step + 1, lane]
-        exponentiate(row, scratch)
+            exponent = shock[lane] + drift
+            if len(integral):
+                exponent += integral[step + 1, lane]
+            rest[lane], power[lane] = split_exp(exponent)
+        for lane in range(lanes):
+            row[lane] = join_exp(rest[lane], power[lane])

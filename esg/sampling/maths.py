@@ -90,7 +90,7 @@ def polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @inline
-def _split_exp(x: float) -> tuple[float, float]:
+def split_exp(x: float) -> tuple[float, float]:
     """x less a multiple of ln 2, and half that power of two, since 2**1024 is not a float."""
     x = 710.0 if x > 710.0 else x
     x = -708.5 if x < -708.5 else x
@@ -101,23 +101,23 @@ def _split_exp(x: float) -> tuple[float, float]:
 
 
 @inline
-def _join_exp(rest: float, half_power: float) -> float:
+def join_exp(rest: float, half_power: float) -> float:
     return fma(fma(rest * rest, polynomial(EXP_SERIES, rest), rest), 2.0, 2.0) * half_power
 
 
 @inline
 def exp(x: float) -> float:
     """e**x. It overflows to infinity and keeps NaN as NumPy does; below 3.2e-308 it is zero."""
-    return _join_exp(*_split_exp(x))
+    return join_exp(*split_exp(x))
 
 
 @inline
 def exponentiate(row: Floats, scratch: Floats) -> None:
     """`exp` in place. Two short loops keep more operations in flight than a single long one."""
     for lane in range(len(row)):
-        row[lane], scratch[lane] = _split_exp(row[lane])
+        row[lane], scratch[lane] = split_exp(row[lane])
     for lane in range(len(row)):
-        row[lane] = _join_exp(row[lane], scratch[lane])
+        row[lane] = join_exp(row[lane], scratch[lane])
 
 
 @inline

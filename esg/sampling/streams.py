@@ -11,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from esg.arrays import Floats, Words
-from esg.sampling.compiler import inline, kernel
+from esg.sampling.compiler import inline, interleaved, kernel
 from esg.sampling.maths import flip_sign, fma, join_log, log, sine, split_log, unit_interval
 
 LARGEST_SEED = 2**63 - 1
+State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,14 +59,38 @@ def _rotate(word: np.uint64, by: int) -> np.uint64:
 
 
 @inline
-def next_word(stream: Words, lane: int) -> np.uint64:
-    """Advance one scenario's generator and return its 64 random bits."""
-    a, b, c, d = stream[0, lane], stream[1, lane], stream[2, lane], stream[3, lane]
+def _read(stream: Words, lane: int) -> State:
+    return stream[0, lane], stream[1, lane], stream[2, lane], stream[3, lane]
+
+
+@inline
+def _write(stream: Words, lane: int, state: State) -> None:
+    stream[0, lane], stream[1, lane], stream[2, lane], stream[3, lane] = state
+
+
+@inline
+def _advance(state: State) -> tuple[np.uint64, State]:
+    a, b, c, d = state
     word = _rotate(a + d, 23) + a
     c, d = c ^ a, d ^ b
-    stream[0, lane], stream[1, lane] = a ^ d, b ^ c
-    stream[2, lane], stream[3, lane] = c ^ (b << np.uint64(17)), _rotate(d, 45)
+    return word, (a ^ d, b ^ c, c ^ (b << np.uint64(17)), _rotate(d, 45))
+
+
+@inline
+def next_word(stream: Words, lane: int) -> np.uint64:
+    """Advance one scenario's generator and return its 64 random bits."""
+    word, state = _advance(_read(stream, lane))
+    _write(stream, lane, state)
     return word
+
+
+@inline
+def _next_words(stream: Words, lane: int) -> tuple[np.uint64, np.uint64]:
+    """`next_word` twice, with the state kept in registers between the two."""
+    first, state = _advance(_read(stream, lane))
+    second, state = _advance(state)
+    _write(stream, lane, state)
+    return first, second
 
 
 @inline
@@ -100,7 +125,7 @@ def draw_uniforms(stream: Words, out: Floats) -> None:
         out[lane] = next_uniform(stream, lane)
 
 
-@kernel
+@interleaved
 def draw_normals(stream: Words, out: Floats) -> None:
     """Fill an even number of rows with standard normals, two rows at a time (Box-Muller)."""
     lanes = out.shape[1]
@@ -108,9 +133,8 @@ def draw_normals(stream: Words, out: Floats) -> None:
     for row in range(0, len(out) - 1, 2):
         # Short loops keep more operations in flight than a single long one.
         for lane in range(lanes):
-            uniform = next_uniform(stream, lane)
-            words[lane] = next_word(stream, lane)
-            scratch[lane], radii[lane] = split_log(uniform)
+            word, words[lane] = _next_words(stream, lane)
+            scratch[lane], radii[lane] = split_log(unit_interval(word))
         for lane in range(lanes):
             radii[lane] = join_log(scratch[lane], radii[lane])
         for lane in range(lanes):

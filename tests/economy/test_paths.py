@@ -108,12 +108,40 @@ def test_cir_kernel_matches_its_twin():
 
 
 def test_jump_kernel_matches_its_twin():
-    stream, uniforms = STREAMS.open("economy/jump-count/s"), np.empty((5, 300))
+    stream, uniforms = STREAMS.open("economy/jump-count/s"), np.empty((10, 300))
     for row in uniforms:
         draw_uniforms(stream, row)
     normals = STREAMS.normals("economy/jump-size/s", 5)
-    expected = twin.merton_jumps(JUMPY, stats.poisson.isf(uniforms, 1.5), normals)
+    expected = twin.merton_jumps(JUMPY, 0.5, 5, uniforms, normals)
     np.testing.assert_allclose(JUMPY.log_jumps("s", STREAMS, 0.5, 5), expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("expected", [0.002, 0.04, 1.5, 80.0])
+def test_jumps_are_poisson_in_each_step_and_independent_between_steps(expected):
+    model = esg.Merton(volatility=0, jump_intensity=expected, jump_mean=1, jump_volatility=0)
+    counts = model.log_jumps("s", Streams(seed=2, first=0, count=30_000), 1.0, 12)
+    for part in (counts[:1], counts[-1:], counts[3:5], counts):
+        law, totals = stats.poisson(expected * len(part)), part.sum(axis=0)
+        for level in np.unique(law.ppf([0.01, 0.5, 0.9, 0.999])):
+            beyond = int((totals > level).sum())
+            assert stats.binomtest(beyond, len(totals), law.sf(level)).pvalue > 1e-4
+
+
+def test_the_timed_twin_of_cir_and_merton_has_the_same_law():
+    indices, pairs = {"a": JUMPY, "b": JUMPY}, {("rates", "a"): -0.3, ("a", "b"): 0.5}
+    shared = {"curve": CaseCurve(), "rates": EVERYTHING.rates}
+    economy = esg.Economy(**shared, indices=indices, correlation=pairs)
+    paths = simulate(economy, 20_000, 2, steps_per_year=12)
+    others = twin.cir_merton_paths(
+        **shared,
+        indices=[JUMPY, JUMPY],
+        correlation=economy.correlation_matrix,
+        times=paths["time"].values,
+        scenarios=20_000,
+        generator=np.random.default_rng(0),
+    )
+    for ours, theirs in zip(paths.to_dataarray().values, others, strict=True):
+        assert stats.ks_2samp(ours[-1], theirs[-1]).pvalue > 1e-4
 
 
 def correlated(pairs):

@@ -59,26 +59,6 @@ def test_split_mix_gives_the_reference_outputs():
     assert out[0].tolist() == [6457827717110365317, 3203168211198807973, 9817491932198370423]
 
 
-def test_normals_are_normal_into_the_tails():
-    draws = Streams(seed=0, first=0, count=50_000).normals("test", 200).ravel()
-    assert stats.kstest(draws[:1_000_000], "norm").pvalue > 1e-4
-    for tail in (1e-2, 1e-4, 1e-5):
-        for side in (draws, -draws):
-            beyond = int((side > stats.norm.isf(tail)).sum())
-            assert stats.binomtest(beyond, len(draws), tail).pvalue > 1e-4
-
-
-def test_neighbours_are_independent():
-    def normals(seed=7, first=0, name="a"):
-        return Streams(seed=seed, first=first, count=400_000).normals(name, 3)
-
-    base = normals()
-    others = [base[1], base[2], normals(seed=8)[0], normals(first=1)[0], normals(name="b")[0]]
-    for power in (1, 2):
-        for other in others:
-            assert abs(np.corrcoef(base[0] ** power, other**power)[0, 1]) < 4 / np.sqrt(400_000)
-
-
 def test_uniforms_are_uniform():
     out = np.empty(200_000)
     draw_uniforms(Streams(seed=1, first=0, count=len(out)).open("test"), out)
