@@ -3,6 +3,8 @@
 import asyncio
 import logging
 import math
+import pickle
+import threading
 import time
 import warnings
 from collections.abc import Coroutine, Iterator
@@ -107,7 +109,8 @@ class Cluster:
 
     async def _compute(self, job: Any, given: Any) -> Any:
         try:
-            return await self._client.submit(remote.call, engine_versions(), job, given, pure=False)
+            task = self._client.submit(remote.call, engine_versions(), job, given, pure=False)
+            return pickle.loads(await task)
         except remote.MismatchError as error:
             raise _mismatch(*error.args) from None
         except KilledWorker:
@@ -144,7 +147,7 @@ def _mismatch(worker: str, found: dict[str, str], problem: str = "") -> ClusterE
 def connected(address: str, seconds: float) -> Iterator[Cluster]:
     with _quiet():
         try:
-            client = Client(address, timeout=seconds, set_as_default=False)
+            client = _connect(address, seconds)
         except (OSError, ValueError, AssertionError) as error:
             reason = f" ({error})" if str(error) else ""
             raise InputError(
@@ -155,6 +158,24 @@ def connected(address: str, seconds: float) -> Iterator[Cluster]:
         finally:
             with suppress(OSError, CancelledError):
                 client.close(timeout=CLOSING)
+
+
+def _connect(address: str, seconds: float) -> Any:
+    """dask's own time limit does not cover a port that accepts the call and then says nothing."""
+    outcome = Future[Any]()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(Client(address, timeout=seconds, set_as_default=False))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    try:
+        return outcome.result(seconds + CLOSING)
+    except TimeoutError:
+        outcome.add_done_callback(lambda late: late.exception() or late.result().close())
+        raise
 
 
 @contextmanager

@@ -8,6 +8,8 @@ from typing import Any, Protocol
 
 from dask.threaded import ContextAwareThreadPoolExecutor
 
+from scenarios.running.allocator import keep_freed_memory
+
 Job = Callable[[Any], Any]
 Submit = Callable[[Any], Future[Any]]
 
@@ -27,6 +29,7 @@ class Pool(Protocol):
 class Threads:
     def __init__(self, count: int) -> None:
         self._count = count
+        keep_freed_memory()
 
     @contextmanager
     def sharing(self, job: Job) -> Iterator[Submit]:

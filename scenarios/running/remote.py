@@ -4,6 +4,7 @@ import pickle
 from functools import lru_cache
 from typing import Any
 
+from scenarios.running.allocator import keep_freed_memory
 from scenarios.store.versions import differences, engine_versions
 
 
@@ -11,13 +12,15 @@ class MismatchError(Exception):
     """Its arguments are the worker's address and versions."""
 
 
-def call(expected: dict[str, str], job: bytes, given: Any) -> Any:
+def call(expected: dict[str, str], job: bytes, given: Any) -> bytes:
     """Every task checks, as a worker may join and take one before the driver has seen it."""
     if differences(expected, engine_versions()):
         from distributed import get_worker
 
         raise MismatchError(get_worker().address, engine_versions())
-    return _opened(job)(given)
+    keep_freed_memory()
+    # As bytes, since dask's own encoding would turn a named tuple into a plain one.
+    return pickle.dumps(_opened(job)(given), protocol=5)
 
 
 @lru_cache(maxsize=2)
