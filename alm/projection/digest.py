@@ -51,8 +51,9 @@ def digest(
         if not losses_only:
             kept |= _by_year(projector, outcome, width)
         if paths:
+            # Copied, as the generator writes the next block over this one.
             whole = {**outcome.paths, "deflator": outcome.deflator}
-            kept |= {("path", name): values[:, :width] for name, values in whole.items()}
+            kept |= {("path", name): values[:, :width].copy() for name, values in whole.items()}
         for key, values in kept.items():
             pieces[key].append(values)
     return Digest(first, {key: np.concatenate(parts, axis=-1) for key, parts in pieces.items()})

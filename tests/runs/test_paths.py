@@ -24,7 +24,7 @@ def projected(loaded):
 @pytest.mark.parametrize("own", [{}, {"note": Note(nominal=1e6, fitting_scenarios=1024)}])
 def test_the_paths_are_those_of_project(study, tmp_path, monkeypatch, own):
     monkeypatch.setattr(Note, "last_year", 3)  # So that it is valued in two years only
-    result = scenarios.run(study, out=tmp_path, paths=True, liabilities=own)
+    result = scenarios.run(study, out=tmp_path, paths=True, chunk=2000, liabilities=own)
     xr.testing.assert_identical(result, scenarios.run(study, liabilities=own))
     loaded = load_study(study, company=True, liabilities=own)
     expected = projected(loaded).drop_dims(["liability", "estimate"], errors="ignore")
