@@ -6,6 +6,7 @@ import numpy as np
 
 from alm.market import Basis, Market
 from esg.arrays import Floats
+from esg.sampling.compiler import interleaved
 
 
 class Ladder:
@@ -58,10 +59,23 @@ class Ladder:
             index, prices = market.paths["price_index"][span], market.indexed_prices
             early[1:] *= index[:-1]
             late = late * index
-        held = self.held[span]
-        return early + late, np.einsum("tk,tkn->tn", held, prices[span, : held.shape[1]])
+        assert self.held.shape[1] <= prices.shape[1]
+        early += late
+        value = np.zeros_like(early)
+        _value(self.held, prices, value)
+        return early, value
 
     def after_one_year(self, market: Market) -> Floats:
         """The first year's flows, plus the value of the rest at its end."""
         settled, value = self.run_off(market, 1)
         return settled[1] + value[1]
+
+
+@interleaved
+def _value(held: Floats, prices: Floats, out: Floats) -> None:
+    for year in range(len(out)):
+        for term in range(held.shape[1]):
+            amount = held[year, term]
+            if amount != 0.0:
+                for lane in range(out.shape[1]):
+                    out[year, lane] += amount * prices[year, term, lane]

@@ -15,7 +15,7 @@ from esg.errors import InputError
 from esg.generator import Block, Generator
 from esg.models.credit import DRIVER
 from esg.models.inflation import Inflation
-from esg.sampling.compiler import kernel
+from esg.sampling.compiler import interleaved
 from esg.sampling.maths import exponentiate
 from esg.sampling.streams import Streams
 from esg.scenario_set import Replay, ScenarioSet
@@ -163,7 +163,7 @@ def _modelled(economy: Source) -> tuple[Economy, Inflation]:
     return economy, economy.inflation
 
 
-@kernel
+@interleaved
 def _price(
     intercepts: Floats, slopes: Floats, factors: Floats, terms: Integers, out: Floats
 ) -> None:

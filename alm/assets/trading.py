@@ -7,11 +7,12 @@ import numpy as np
 
 from alm.assets.holdings import CLASSES
 from esg.arrays import Floats, Integers
-from esg.sampling.compiler import inline, kernel
+from esg.sampling.compiler import inline, kernel, subroutine
 
 OUTPUTS = (*CLASSES, "bond_flows", "income", "interest", "purchases", "sales", "dealing_costs")
 BOND, EQUITY, PROPERTY, CASH, BOND_FLOWS, INCOME, INTEREST, PURCHASES, SALES, COSTS = range(10)
 Rules = tuple[tuple[float, ...], ...]  # weights, corridors and costs, each by class
+NO_RULES = ((0.0,) * len(CLASSES),) * 3  # of the same type, so that one compiled kernel serves
 
 
 class Returns(NamedTuple):
@@ -36,6 +37,7 @@ class Book(NamedTuple):
     units: Floats  # (sleeve, scenario): of each index
     classes: Integers  # (sleeve): EQUITY or PROPERTY
     shares: Floats  # (sleeve): of a purchase, when nothing of its class is left to go by
+    scratch: Floats  # two rows for a trade to work in
 
 
 def open_book(
@@ -51,28 +53,31 @@ def open_book(
         units=np.repeat(values[:, None], lanes, axis=1),
         classes=codes,
         shares=weights / np.bincount(codes, weights)[codes],
+        scratch=np.empty((2, lanes)),
     )
 
 
 def project(book: Book, returns: Returns, outgo: Floats, rules: Rules | None) -> dict[str, Floats]:
     out = np.zeros((len(outgo), len(OUTPUTS), len(book.cash)))
-    _project(book, returns, outgo, rules, out)
+    _project(book, returns, outgo, rules or NO_RULES, rules is not None, out)
     return {name: out[:, row] for row, name in enumerate(OUTPUTS)}
 
 
 @kernel
-def _project(book: Book, returns: Returns, outgo: Floats, rules: Rules | None, out: Floats) -> None:
+def _project(
+    book: Book, returns: Returns, outgo: Floats, rules: Rules, trades: bool, out: Floats
+) -> None:
     targets = np.empty((len(CLASSES), len(book.cash)))
-    appraise(book, returns, 0, out[0])
-    for year in range(1, len(out)):
-        collect(book, returns, year, outgo[year], out[year])
+    for year in range(len(out)):
+        if year:
+            collect(book, returns, year, outgo[year], out[year])
         appraise(book, returns, year, out[year])
-        if rules is not None:
+        if year and trades:
             choose_targets(rules, out[year], targets)
             trade(book, returns, year, rules[2], targets, out[year])
 
 
-@kernel
+@subroutine
 def trade(
     book: Book, returns: Returns, year: int, costs: tuple[float, ...], targets: Floats, out: Floats
 ) -> None:
@@ -84,7 +89,7 @@ def trade(
         _repatriate(book, returns.deposits[year])
 
 
-@kernel
+@subroutine
 def _repatriate(book: Book, deposits: Floats) -> None:
     """Cash at home is spent first, and then foreign deposits, pro rata."""
     for lane in range(len(deposits)):
@@ -93,7 +98,7 @@ def _repatriate(book: Book, deposits: Floats) -> None:
             book.abroad[lane] = left / deposits[lane]
 
 
-@kernel
+@subroutine
 def collect(book: Book, returns: Returns, year: int, outgo: Floats, out: Floats) -> None:
     """Receive the year's interest, coupons, redemptions, dividends and rents, and pay out."""
     cash, bought, lanes = book.cash, book.bought, len(book.cash)
@@ -115,7 +120,7 @@ def collect(book: Book, returns: Returns, year: int, outgo: Floats, out: Floats)
         cash[lane] += out[INTEREST, lane] + out[BOND_FLOWS, lane] + out[INCOME, lane] - outgo[lane]
 
 
-@kernel
+@subroutine
 def appraise(book: Book, returns: Returns, year: int, out: Floats) -> None:
     bonds, lanes = out[BOND], len(book.cash)
     for lane in range(lanes):
@@ -148,7 +153,7 @@ def _net_of_costs(rules: Rules, held: tuple[float, float, float], total: float) 
     return net
 
 
-@kernel
+@subroutine
 def choose_targets(rules: Rules, values: Floats, targets: Floats) -> None:
     """The value to hold of each class. With nothing left, all is sold and the rest is a debt."""
     weights, corridors, costs = rules
@@ -168,14 +173,15 @@ def choose_targets(rules: Rules, values: Floats, targets: Floats) -> None:
         targets[CASH, lane] = rest if astray else cash
 
 
-@kernel
+@subroutine
 def _trade_bonds(book: Book, prices: Floats, held: Floats, target: Floats) -> None:
     """Sell every bond pro rata, or buy one that pays the par coupon."""
     term, lanes = len(book.bought) - 1, len(held)
-    keep, coupons = np.empty(lanes), np.zeros(lanes)
+    keep, coupons = book.scratch[0], book.scratch[1]
     for lane in range(lanes):
         keep[lane] = target[lane] / held[lane] if target[lane] < held[lane] else 1.0
         book.kept[lane] *= keep[lane]
+        coupons[lane] = 0.0
     if term == 0:
         return
     for ahead in range(term):
@@ -193,7 +199,7 @@ def _trade_bonds(book: Book, prices: Floats, held: Floats, target: Floats) -> No
         book.bought[term - 1, lane] += max(target[lane] - held[lane], 0.0)
 
 
-@kernel
+@subroutine
 def _trade_sleeves(book: Book, levels: Floats, year: int, values: Floats, targets: Floats) -> None:
     for sleeve in range(len(book.units)):
         held, target = values[book.classes[sleeve]], targets[book.classes[sleeve]]
@@ -205,7 +211,7 @@ def _trade_sleeves(book: Book, levels: Floats, year: int, values: Floats, target
                 units[lane] = share * target[lane] / level[lane]
 
 
-@kernel
+@subroutine
 def _settle(book: Book, costs: tuple[float, ...], targets: Floats, out: Floats) -> None:
     lanes = len(book.cash)
     for name in range(CASH):

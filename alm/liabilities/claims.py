@@ -18,6 +18,7 @@ from alm.reserving.triangle import Triangle
 from alm.shock import Shock
 from esg.arrays import Floats
 from esg.errors import InputError, warn
+from esg.sampling.compiler import interleaved
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,8 +127,10 @@ class BootstrappedClaims(Valuation):
         elif self._halves is not None:
             carried, prices = self._mid_year(market, self._halves)
             paid = paid * carried
-        by_term = draws.expected * prices[:, : draws.expected.shape[1]]
-        value = by_term.sum(axis=1)
+        by_term = draws.expected, prices[:, : draws.expected.shape[1]]
+        assert by_term[0].shape == by_term[1].shape
+        value = np.zeros(paid.shape)
+        _value(np.ascontiguousarray(draws.expected), prices, value)
         costs = self._planned.first_year(market)
         costs["reserve"] = paid[1] + value[1] - sum(costs.values())
         details = {
@@ -135,6 +138,13 @@ class BootstrappedClaims(Valuation):
             "one_year_loss": draws.one_year_cost - self.reserve,
             "redraws": draws.redraws.astype(float),
         }
-        return Runoff(
-            paid=paid, value=value, first_year=costs, value_by_term=by_term, details=details
-        )
+        return Runoff(paid=paid, value=value, first_year=costs, by_term=by_term, details=details)
+
+
+@interleaved
+def _value(expected: Floats, prices: Floats, out: Floats) -> None:
+    """Each year end has one year less to pay than the one before."""
+    for year in range(len(out)):
+        for term in range(expected.shape[1] - year):
+            for lane in range(out.shape[1]):
+                out[year, lane] += expected[year, term, lane] * prices[year, term, lane]

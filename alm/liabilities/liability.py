@@ -35,8 +35,9 @@ class Runoff:
     value: Floats  # risk-neutral, of all that is still to pay; it stops at the last year known
     # paid[1] + value[1] by source of risk. "interest_rate" holds the cost had nothing else moved.
     first_year: Mapping[str, Floats]
-    # `value` by (year, years until payment, scenario), where the liability can be reinsured.
-    value_by_term: Floats | None = None
+    # Where the liability can be reinsured: the amounts and the prices behind `value`, both by
+    # (year, years until payment, scenario).
+    by_term: tuple[Floats, Floats] | None = None
     # What reinsurers pay, less what they are paid, and the value of what they owe. If given,
     # `paid` and `value` are net of these.
     ceded: tuple[Floats, Floats] | None = None

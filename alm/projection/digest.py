@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -84,8 +85,10 @@ def _by_year(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[s
 
     zero = -ROUNDING * (abs(projector.assets) + abs(projector.best_estimate))
     for event, name in (("ruin", "own_funds"), ("overdraft", "cash"), ("depletion", "assets")):
-        so_far = np.logical_or.accumulate(paths[name] < zero)
-        kept["event", event] = so_far.sum(axis=1, keepdims=True, dtype=float)
+        so_far = paths[name] < zero
+        for before, now in pairwise(so_far):  # several times as fast as NumPy's `accumulate`
+            now |= before
+        kept["event", event] = np.array([[np.count_nonzero(year)] for year in so_far], dtype=float)
 
     if (sampled := min(SAMPLE - outcome.first, width)) > 0:
         kept |= {("sample", name): paths[name][:, :sampled] for name in SAMPLED}

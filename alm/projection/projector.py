@@ -63,7 +63,9 @@ def balance_paths(
     valued = min([len(nothing), *(len(each.value) for each in runoffs)])
     owed = sum((each.value[:valued] for each in runoffs), nothing[:valued])
     held = portfolio.project(market, outgo)
-    assets = sum((held[name] for name in CLASSES), nothing)
+    assets = nothing.copy()
+    for name in CLASSES:
+        assets += held[name]
     paths = {"assets": assets, "best_estimate": owed, "own_funds": assets[:valued] - owed}
     if written := [each.premiums for each in runoffs if each.premiums is not None]:
         paths["premiums"] = sum(written, nothing)

@@ -94,7 +94,7 @@ def _by_year(run: Digest, years: int) -> xr.Dataset:
         yearly = [measures.proportion(int(total), count) for total in events.sum(axis=1)]
         variables[f"{name}_probability"] = estimates(yearly, time_axis(len(yearly), years))
     for name, paths in run.group("sample").items():
-        table = [[measures.value_at_risk(year, level) for level in PERCENTILES] for year in paths]
+        table = [measures.values_at_risk(year, PERCENTILES) for year in paths]
         source = {"scenarios": paths.shape[1]}
         variables[f"{name}_percentile"] = (
             *estimates(table, time_axis(len(table), years), "percentile"),

@@ -21,7 +21,7 @@ from esg.sampling.streams import LARGEST_SEED, Streams
 if TYPE_CHECKING:
     import xarray as xr
 
-WIDTH = 512
+WIDTH = 800  # not a power of two, so that rows do not compete for the same lines of the cache
 MOST_CELLS = 2**21  # in a block of scenarios: a large triangle gets a narrower one
 
 
@@ -73,11 +73,12 @@ def bootstrap(
     value, next_value = np.empty((2, scenarios))
     redraws, width = 0, min(WIDTH, max(MOST_CELLS // selection.future.size // 32, 1) * 32)
     for first in range(0, scenarios, width):
-        draws = model.draw(Streams(seed=int(seed), first=first, count=width), "claims", years)
+        streams = Streams(seed=int(seed), first=first, count=width)
+        draws, owed = model.draw_with_outstanding(streams, "claims", years, detailed=1)
         block, wanted = slice(first, first + width), slice(scenarios - first)
         reserve[:, block] = draws.reserves[:, wanted]
         payments[:, block] = draws.payments[:, wanted]
-        outstanding[:, block] = draws.expected.sum(axis=1)[:, wanted]
+        outstanding[:, block] = owed[:, wanted]
         redraws += int(draws.redraws[wanted].sum())
         if factors is not None:
             value[block] = (factors * draws.payments[: len(factors)]).sum(axis=0)[wanted]

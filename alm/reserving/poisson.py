@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from alm.reserving.cross_fit import cross_fit, ratio
-from alm.reserving.futures import Bootstrap, add
+from alm.reserving.futures import Bootstrap
 from alm.reserving.glm import degrees_of_freedom
 from alm.reserving.selection import Selection
 from alm.reserving.triangle import Mask
 from esg.arrays import Floats, Integers, Words
 from esg.errors import InputError, warn
-from esg.sampling.compiler import kernel
+from esg.sampling.compiler import interleaved
 from esg.sampling.gamma import draw_gammas
 from esg.sampling.streams import Streams, draw_normals, draw_uniforms
 
@@ -45,6 +45,8 @@ class PoissonBootstrap(Bootstrap):
         pool *= math.sqrt(used.sum() / freedom)
         self.pool = pool - pool.mean() if pool.size else np.zeros(1)
         self.deviations = np.sqrt(np.abs(fitted)) * roots
+        # Below this dispersion, process noise is lost in rounding, and the gamma's shape overflows.
+        self._least = 1e-40 * float(np.abs(fitted).max())
 
     def _scale_columns(self, used: Mask, squares: Floats) -> None:
         """Each column's mean square over the triangle's; else the smaller of the two before."""
@@ -77,9 +79,7 @@ class PoissonBootstrap(Bootstrap):
     def simulate(self, streams: Streams, name: str, increments: Floats) -> Integers:
         estimate = self._centred_estimates if self.centred else self._refitted_estimates
         latest, factors, redraws = estimate(streams, name)
-        # Below this, process noise is lost in rounding, and the gamma's shape would overflow.
-        least = 1e-40 * float(np.abs(self.fitted).max())
-        dispersions = np.maximum(self.dispersion * self.scales, least)
+        dispersions = np.maximum(self.dispersion * self.scales, self._least)
         process, retries = streams.open(f"{name}/process"), streams.open(f"{name}/retries")
         _pay(self.ages, latest, factors, dispersions, process, retries, increments)
         return redraws
@@ -142,7 +142,7 @@ class PoissonBootstrap(Bootstrap):
         return latest, opening, closing
 
 
-@kernel
+@interleaved
 def _resample(
     ages: Integers,
     means: Floats,
@@ -156,21 +156,29 @@ def _resample(
 ) -> None:
     """Add resampled residuals to the fitted past, keeping only what the chain ladder needs."""
     lanes = latest.shape[1]
-    uniform = np.empty(lanes)
+    uniform, residuals, picks = np.empty(lanes), np.empty(lanes), np.empty(lanes, dtype=np.uint32)
     for origin in range(len(ages)):
         paid = latest[origin]
         for age in range(ages[origin]):
             mean, deviation = means[origin, age], deviations[origin, age]
             draw_uniforms(stream, uniform)
-            if age:
-                add(paid, opening[age - 1], weights[origin, age - 1])
+            # A table look-up stays scalar, so it has a loop to itself.
             for lane in range(lanes):
-                paid[lane] += mean + deviation * pool[np.uint32(uniform[lane] * len(pool))]
+                picks[lane] = np.int32(uniform[lane] * len(pool))
+            for lane in range(lanes):
+                residuals[lane] = pool[picks[lane]]
             if age:
-                add(paid, closing[age - 1], weights[origin, age - 1])
+                weight, before, after = weights[origin, age - 1], opening[age - 1], closing[age - 1]
+                for lane in range(lanes):
+                    before[lane] += weight * paid[lane]
+                    paid[lane] += mean + deviation * residuals[lane]
+                    after[lane] += weight * paid[lane]
+            else:
+                for lane in range(lanes):
+                    paid[lane] += mean + deviation * residuals[lane]
 
 
-@kernel
+@interleaved
 def _pay(
     ages: Integers,
     latest: Floats,

@@ -2,6 +2,8 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +33,7 @@ class Estimate(NamedTuple):
         return (self.high - self.low) / (2 * NORMAL_95)
 
 
+@lru_cache
 def quantile_ranks(count: int, level: float) -> tuple[int, int, int]:
     """Ranks from 1, ascending: of the quantile, and of the ends of its distribution-free interval.
 
@@ -50,8 +53,9 @@ def check_level(level: float) -> None:
         raise InputError(f"level is {level}; it must lie strictly between 0 and 1, such as 0.995.")
 
 
-def _sample(losses: ArrayLike, level: float) -> Floats:
-    check_level(level)
+def _sample(losses: ArrayLike, *levels: float) -> Floats:
+    for level in levels:
+        check_level(level)
     sample = np.asarray(losses, dtype=float)
     if sample.ndim != 1 or not sample.size or np.isnan(sample).any():
         raise InputError(
@@ -66,11 +70,16 @@ def value_at_risk(losses: ArrayLike, level: float) -> Estimate:
     >>> value_at_risk(np.arange(1, 10_001), 0.995)
     Estimate(value=9950.0, low=9936.0, high=9964.0)
     """
-    sample = _sample(losses, level)
-    ranks = list(quantile_ranks(len(sample), level))
+    return values_at_risk(losses, [level])[0]
+
+
+def values_at_risk(losses: ArrayLike, levels: Sequence[float]) -> list[Estimate]:
+    """`value_at_risk` at several levels, for the price of one."""
+    sample = _sample(losses, *levels)
     padded = np.concatenate([[-np.inf], sample, [np.inf]])
-    padded.partition(ranks)
-    return Estimate(*padded[ranks].tolist())
+    padded.sort()  # Vectorised, unlike a partition at several ranks.
+    ranks = (list(quantile_ranks(len(sample), float(level))) for level in levels)
+    return [Estimate(*padded[each].tolist()) for each in ranks]
 
 
 def tail_value_at_risk(losses: ArrayLike, level: float) -> Estimate:

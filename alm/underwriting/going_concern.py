@@ -221,7 +221,8 @@ class GoingConcern(Valuation):
         honoured = treaty.honoured(market.streams, market.basis.years)
         collectable = treaty.collectable(prices.shape[1])
         received, owed = self._cohorts(ceded, prices * collectable[:, None], honoured)
-        assert past.value_by_term is not None
-        standing, terms = treaty.past_share * honoured.cumprod(axis=0), past.value_by_term.shape[1]
-        owed += standing * np.einsum("tkn,k->tn", past.value_by_term, collectable[:terms])
+        assert past.by_term is not None
+        by_term = np.multiply(*past.by_term)
+        standing, terms = treaty.past_share * honoured.cumprod(axis=0), by_term.shape[1]
+        owed += standing * np.einsum("tkn,k->tn", by_term, collectable[:terms])
         return received + standing * past.paid, owed

@@ -1,4 +1,4 @@
-"""The ways a function is compiled: as a cached kernel, or inlined into one.
+"""The ways a function is compiled: as a cached kernel, or as a part of one.
 
 None allows `fastmath`. Each operation is then rounded as written, so a scenario's bits do not
 depend on whether a vector or a scalar instruction computed it.
@@ -26,6 +26,14 @@ INTERLEAVED = OPTIONS | {"pipeline_class": Interleaving}
 def inline(function: Function) -> Function:
     """Compile a helper that dissolves into its caller. Its own loops are interleaved."""
     return njit(forceinline=True, **INTERLEAVED)(function)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a step that only kernels call. It may not allocate an array, nor call what does.
+
+    It gets no entry for Python and counts no references, which shortens its compilation.
+    """
+    return njit(no_cpython_wrapper=True, _nrt=False, **INTERLEAVED)(function)
 
 
 def kernel(function: Function) -> Function:
