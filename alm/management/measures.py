@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from esg.arrays import Floats
 from esg.curves.curve import Curve
@@ -52,6 +51,8 @@ def implied_yield(times: ArrayLike, amounts: ArrayLike, price: float) -> float:
     if len(crossings) != 1:
         found = "several yields give" if len(crossings) else "no single yield gives"
         raise InputError(f"{found} these flows a value of {price:,.6g}. Discount them on a curve.")
+    from scipy.optimize import brentq
+
     return math.expm1(brentq(excess, *forces[crossings[0] :][:2], xtol=1e-15))
 
 

@@ -1,5 +1,6 @@
 """The `stochalm` command. Each command imports what it needs when it runs."""
 
+import gc
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, cast
@@ -61,4 +62,10 @@ def _options(
 
 
 def main() -> None:
-    app(prog_name="stochalm")
+    # The libraries create a million lasting objects. Searching them for garbage, while they load
+    # and again on exit, would take a fifth of a short run.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="stochalm")
+    finally:
+        gc.freeze()
