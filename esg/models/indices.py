@@ -7,7 +7,7 @@ import numpy as np
 
 from esg.arrays import Floats, Words
 from esg.errors import check_number, check_rate
-from esg.sampling.compiler import interleaved, kernel
+from esg.sampling.compiler import inline, interleaved, kernel
 from esg.sampling.maths import join_exp, log, split_exp
 from esg.sampling.memory import row_to_write
 from esg.sampling.poisson import draw_counts, poisson_tails
@@ -149,9 +149,14 @@ def _draw_jumps(
         for lane in range(lanes):
             jumps = 1.0 + count[lane]
             size[lane] = jumps * mean + math.sqrt(jumps) * volatility * normal[lane]
-        for lane in range(lanes):
-            if reached[lane] < steps:
-                out[int(reached[lane]), lane] = size[lane]
+        _place(size, reached, out)
+
+
+@inline
+def _place(sizes: Floats, steps: Floats, out: Floats) -> None:
+    for lane in range(len(sizes)):
+        if steps[lane] < len(out):
+            out[int(steps[lane]), lane] = sizes[lane]
 
 
 @interleaved

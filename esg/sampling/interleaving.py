@@ -4,6 +4,7 @@ The steps of a series each wait for the one before, and LLVM leaves long loops o
 the processor idles. The request is loop metadata: it changes no result, and no one else's code.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -16,15 +17,13 @@ from numba.core.typed_passes import NativeLowering
 VECTORS = 2  # Four run no faster on AVX2, and make more code.
 
 
-def innermost_loops(blocks: dict[int, Any]) -> dict[int, list[Any]]:
-    """By the label of each innermost loop's first block, the blocks that jump back to it."""
+def find_loops(blocks: dict[int, Any]) -> Iterator[tuple[Any, list[Any], bool]]:
+    """Each loop's first block, the blocks that jump back to it, and whether it is innermost."""
     graph = compute_cfg_from_blocks(blocks)
     loops = graph.loops()
-    return {
-        header: [blocks[label] for label, _ in graph.predecessors(header) if label in loop.body]
-        for header, loop in loops.items()
-        if loop.body & loops.keys() == {header}
-    }
+    for header, loop in loops.items():
+        ends = [blocks[label] for label, _ in graph.predecessors(header) if label in loop.body]
+        yield blocks[header], ends, loop.body & loops.keys() == {header}
 
 
 def loop_node(module: Any, *properties: Any) -> Any:
@@ -38,8 +37,9 @@ class _Lower(Lower):  # type: ignore[misc]
         super().pre_lower()
         request = self.module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(VECTORS)])
         self._hints: dict[Any, Any] = {}
-        for ends in innermost_loops(self.blocks).values():
-            self._hints |= dict.fromkeys(ends, loop_node(self.module, request))
+        for _, ends, innermost in find_loops(self.blocks):
+            if innermost:
+                self._hints |= dict.fromkeys(ends, loop_node(self.module, request))
 
     def lower_block(self, block: Any) -> None:
         super().lower_block(block)
