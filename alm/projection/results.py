@@ -22,7 +22,7 @@ ESTIMATE = {"estimate": list(Estimate._fields)}
 def results(projector: Projector, run: Digest, levels: Sequence[float]) -> dict[str, xr.Dataset]:
     """The datasets of a result, by group."""
     by_risk, loss = run.group("risk"), run.arrays["scenario", "loss"]
-    parts = np.array([*by_risk.values()])
+    parts = run.by_risk()
     groups = {
         "/": xr.Dataset(
             {"loss": ("scenario", loss), "loss_by_risk": (("risk", "scenario"), parts)},

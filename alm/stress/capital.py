@@ -123,7 +123,7 @@ def _figures(projector: Projector, run: Digest) -> "xr.Dataset":
         assets=projector.assets,
         best_estimate=projector.best_estimate,
         loss=run.arrays["scenario", "loss"],
-        parts=np.array([*by_risk.values()]),
+        parts=run.by_risk(),
         risks=list(by_risk),
         needed=run.arrays["scenario", "assets_needed"],
         levels=[SCR_LEVEL],

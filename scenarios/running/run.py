@@ -128,7 +128,7 @@ def _results(
     with noting_warnings() as noted:
         for analysis in ANALYSES:
             groups |= analysis(base)
-    found += [message for message in noted if message not in study.warnings]
+    found += [message for message in noted if not message.endswith(tuple(study.warnings))]
     groups["/"].attrs = provenance(study, "results", found) | {
         "measure": "real-world",
         "not_modelled": json.dumps(risks_not_modelled(projector)),
