@@ -16,9 +16,10 @@ from scenarios.examples import example_study
 from scenarios.study.loading import load_study
 
 SCENARIOS = 100_000
-# What the command cannot do without. xarray and numba later load more of their own accord.
+# Those that stochalm imports for the demo. xarray and numba load more of their own accord.
 LIBRARIES = (
-    "dask, h5netcdf, h5py, numba, numpy, pandas, pydantic, rich, scipy.special, typer, xarray"
+    "dask, h5netcdf, h5py, numba, numpy, pandas, pydantic, rich, scipy.optimize, scipy.special, "
+    "typer, xarray"
 )
 
 
