@@ -1,0 +1,10 @@
+"""Charts of the reserves."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+
+def charts(tree: xr.DataTree, language: Any) -> Iterator[Any]:
+    yield from ()
