@@ -9,6 +9,7 @@ from typer import Argument, Option
 from scenarios.cli import console, tables
 from scenarios.cli.console import AsJson
 from scenarios.cli.curves import Kind
+from scenarios.cli.plots import Plot, write_plot
 
 if TYPE_CHECKING:
     from scenarios.readers import TableOptions
@@ -88,6 +89,7 @@ def calibrate(
         list[str] | None, Option(metavar="NAME=X", help="Hold a parameter; may be repeated.")
     ] = None,
     kind: Annotated[Kind | None, Option(help="With --to curve: what its rates are.")] = None,
+    plot: Plot = None,
     table: "TableOptions",
     as_json: AsJson = False,
 ) -> None:
@@ -113,7 +115,7 @@ def calibrate(
         with console.refusing_bad_input():
             if model or column or settings or to != Target.HISTORY or table != type(table)():
                 raise InputError(f"{file.name} is a study, which says what to fit. Give no option.")
-            summary = calibration.calibrate_study(file)
+            summary, fits = calibration.calibrate_study(file)
     else:
         with console.refusing_bad_input():
             if model is None:
@@ -125,13 +127,17 @@ def calibrate(
             # Outside `reading`, so that its problems keep the words of a study file.
             setting = calibration.open_setting(settings.pop("study", None), to.value)
         with tables.reading() as warnings:
-            summary = calibration.calibrate_file(
+            summary, fits = calibration.calibrate_file(
                 file, table, setting, to=to.value, model=model.value, column=column, **settings
             )
         messages = [*map(tables.as_flags, summary["warnings"]), *warnings]
         summary["warnings"] = list(dict.fromkeys(messages))
         for read in summary["files"].values():
             read["facts"] = [tables.as_flags(fact) for fact in read["facts"]]
+    if plot:
+        from scenarios.report.charts.calibration import fit_panels
+
+        write_plot(plot, fit_panels(fits))
     console.show(summary, calibration_report, as_json)
     console.show_warnings(summary["warnings"])
 

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from scenarios.cli import console, tables
 from scenarios.cli.console import AsJson
+from scenarios.cli.plots import Plot, write_plot
 
 if TYPE_CHECKING:
     from scenarios.readers import TableOptions
@@ -76,6 +77,7 @@ def curve(
             formats=["%Y-%m-%d"], metavar="DATE", help="Maturity dates count from it: 2022-12-31."
         ),
     ] = None,
+    plot: Plot = None,
     table: "TableOptions",
     as_json: AsJson = False,
 ) -> None:
@@ -85,7 +87,14 @@ def curve(
     from esg.errors import InputError, check_whole
     from scenarios.readers import CurveTable
     from scenarios.report.curves import curve_report, summarise_curve
-    from scenarios.study.curve import CurveFile, fit_source, kind_of, points_of, read_source
+    from scenarios.study.curve import (
+        CurveFile,
+        fit_source,
+        kind_of,
+        market_of,
+        points_of,
+        read_source,
+    )
     from scenarios.study.document import names_study
 
     with tables.reading() as warnings:
@@ -124,6 +133,14 @@ def curve(
                 raise InputError(f"{file.name} holds parameters; --compare needs a file of rates.")
             others = CurveFitter(**section.settings()).compare(**points_of(source))
         summary = summarise_curve(source.reading, kind_of(source), fit, others, years)
+    if plot:
+        from scenarios.report.charts.curves import curve_panels
+        from scenarios.running.evidence import curve_evidence
+
+        market = market_of(source, section)
+        fits = others or {fit.method: fit}
+        curves = {name: curve_evidence(each.curve, market, years) for name, each in fits.items()}
+        write_plot(plot, curve_panels(curves))
     summary["facts"] = [tables.as_flags(fact) for fact in summary["facts"]]
     console.show(summary | {"warnings": warnings}, curve_report, as_json)
     console.show_warnings(warnings)

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from scenarios.cli import console, tables
 from scenarios.cli.console import AsJson
+from scenarios.cli.plots import Plot, write_plot
 
 if TYPE_CHECKING:
     from esg import Curve
@@ -65,6 +66,7 @@ def reserve(
         datetime | None,
         Option(formats=["%Y-%m-%d"], metavar="DATE", help="By default, the triangle's end."),
     ] = None,
+    plot: Plot = None,
     table: "TableOptions",
     as_json: AsJson = False,
 ) -> None:
@@ -131,7 +133,13 @@ def reserve(
             compare=compare,
             scenarios=(SCENARIOS if scenarios is None else scenarios) if simulated else None,
             seed=seed or 0,
+            evidence=plot is not None,
         )
+    if plot:
+        from scenarios.report.charts.reserves import reserve_panels
+
+        write_plot(plot, reserve_panels(summary))
+        del summary["evidence"]
     summary["inputs"] = {
         key: {
             "file": each.path.name,

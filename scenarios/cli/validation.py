@@ -7,6 +7,7 @@ from typer import Argument, Exit, Option
 
 from scenarios.cli import console, tables
 from scenarios.cli.console import AsJson
+from scenarios.cli.plots import Plot, write_plot
 from scenarios.cli.studies import Measure
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def validate(
         Path | None, Option(metavar="STUDY", help="Test against this study's curve and models.")
     ] = None,
     *,
+    plot: Plot = None,
     table: "TableOptions",
     as_json: AsJson = False,
 ) -> None:
@@ -35,6 +37,10 @@ def validate(
             file, table, measure=measure.value if measure else None, against=against
         )
     summary = summarise_verdict(verdict) | {"warnings": warnings}
+    if plot:
+        from scenarios.report.charts.validation import verdict_panels
+
+        write_plot(plot, verdict_panels(summary))
     console.show(summary, verdict_report, as_json)
     console.show_warnings(warnings)
     if not summary["passed"]:

@@ -13,7 +13,7 @@ from scenarios.report.figures import Summary
 from scenarios.report.layout import listing, table
 
 # How to show an instrument: the multiple, the digits and the unit.
-_UNITS = {
+UNITS = {
     "normal volatility": (1e4, 2, "normal volatility, bp"),
     "Black volatility": (100, 3, "Black volatility, %"),
     "price": (1, 5, "price of 1"),
@@ -98,7 +98,7 @@ def _fit(title: str, fit: Summary) -> Iterator[Any]:
         rows = [[name, f"{m['observed']:z.4g}", f"{m['fitted']:z.4g}"] for name, m in moments]
         yield table("Moment", ["Sample", "Fitted"], rows)
     if fit["instruments"]:
-        multiple, digits, unit = _UNITS[fit["quoted_in"]]
+        multiple, digits, unit = UNITS[fit["quoted_in"]]
         rows = [
             [name, *(f"{multiple * value:z.{digits}f}" for value in each.values())]
             for name, each in fit["instruments"].items()

@@ -7,6 +7,7 @@ import xarray as xr
 
 from scenarios.report import (
     allocation,
+    evidence,
     ifrs17,
     ifrs17_closing,
     indicators,
@@ -36,4 +37,5 @@ TOPICS: tuple[Topic, ...] = (
     ifrs17,
     ifrs17_closing,
     allocation,
+    evidence,
 )

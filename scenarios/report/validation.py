@@ -25,7 +25,7 @@ def summarise_verdict(verdict: xr.Dataset) -> Summary:
     }
 
 
-def _band_used(test: Summary) -> float:
+def band_used(test: Summary) -> float:
     """How far the mean is from its target, the edge of the band being 1."""
     edge = test["high"] if test["mean"] > test["target"] else test["low"]
     return float((test["mean"] - test["target"]) / (edge - test["target"]))
@@ -37,7 +37,7 @@ def _row(test: Summary) -> list[str]:
 
 
 def verdict_report(summary: Summary) -> Iterator[RenderableType]:
-    tests = sorted(summary["tests"], key=_band_used, reverse=True)
+    tests = sorted(summary["tests"], key=band_used, reverse=True)
     failed = [test for test in tests if not test["passed"]]
     outcome = f"Failed {len(failed)} of" if failed else "Passed all"
     pairs = ", in antithetic pairs" * summary["antithetic"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import esg
+from esg.calibration import Calibration
 from esg.calibration.fitting import check_names
 from esg.errors import InputError, noting_warnings
 from esg.models import INDEX_MODELS, RATE_MODELS
@@ -18,6 +19,8 @@ from scenarios.study.curve import CurveFile, build_curve
 from scenarios.study.document import Document
 from scenarios.study.economy import assemble
 from scenarios.study.models import Models
+
+Calibrated = tuple[Summary, dict[str, Calibration]]  # with each fit, by its table in a study
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ def open_setting(study: Path | None, to: str) -> Setting | None:
     return Setting(models, curve, economy, warnings)
 
 
-def calibrate_study(study: Path) -> Summary:
+def calibrate_study(study: Path) -> Calibrated:
     setting = open_setting(study, "study")
     assert setting is not None
     document, fitted = setting.models.document, setting.models.fits
@@ -58,12 +61,14 @@ def calibrate_study(study: Path) -> Summary:
             f'{study.name} asks for no calibration. Write history = "file.csv" in place of a '
             "model's parameters."
         )
-    return {
-        "calibrations": {".".join(keys): summarise_fit(fit) for keys, fit in fitted.items()},
+    named = {".".join(keys): fit for keys, fit in fitted.items()}
+    summary = {
+        "calibrations": {name: summarise_fit(fit) for name, fit in named.items()},
         "block": economy_block(document.resolved["economy"]),
         "files": _files(document.readings),
         "warnings": setting.warnings,
     }
+    return summary, named
 
 
 def calibrate_file(
@@ -78,7 +83,7 @@ def calibrate_file(
     hold: Sequence[str] = (),
     kind: Any = None,
     **history: Any,
-) -> Summary:
+) -> Calibrated:
     """`history` holds settings of `esg.calibrate`."""
     held = _held(hold)
     chosen: dict[str, Any] = {"model": model, "column": column}
@@ -102,11 +107,12 @@ def calibrate_file(
             raise InputError(f"--model is {model}, which is not the study's rate model.")
         section = CurveFile(**options.model_dump(), file=path.name, kind=kind, column=column)
         fit, reading = fits.fit_price_of_risk(path, section, plain, setting.models.today)
-    return summarise_fit(fit) | {
+    summary = summarise_fit(fit) | {
         "block": model_block(fit, name, with_curve=setting is None or setting.curve is not None),
         "files": _files({to: reading}),
         "warnings": [*(setting.warnings if setting else ()), *reading.warnings],
     }
+    return summary, {"": fit}
 
 
 def _held(pairs: Sequence[str]) -> dict[str, float]:

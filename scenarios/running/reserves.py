@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from alm.reserving import Triangle, bootstrap, compare_reserves, fit_laws, reserve
-from alm.reserving.choices import HEEDED_BY
+from alm.reserving.choices import HEEDED_BY, Choices
 from alm.reserving.laws import LEVELS, laws_with
+from alm.reserving.selection import Selection
 from alm.risk import measures
 from alm.risk.measures import Estimate
 from esg.arrays import Floats
 from esg.curves import Curve
-from esg.errors import check_whole, warn
+from esg.errors import InputError, check_whole, noting_warnings, warn
 from scenarios.report.figures import Summary
+from scenarios.running.evidence import histogram, residual_evidence
 from scenarios.study.claims import warn_if_unfinished
 
 MOST_AMOUNTS = 100_000_000  # that a bootstrap keeps in memory
@@ -34,8 +38,12 @@ def summarise_reserve(
     compare: bool,
     scenarios: int | None,
     seed: int,
+    evidence: bool = False,
 ) -> Summary:
-    """The selected estimate; with `scenarios`, a bootstrap around it."""
+    """The selected estimate; with `scenarios`, a bootstrap around it.
+
+    `evidence` adds, under that key, what only the charts need.
+    """
     method = options.get("method", "chain-ladder")
     # In a comparison, an option may be meant for another method.
     own = {k: v for k, v in options.items() if not compare or method in HEEDED_BY.get(k, [method])}
@@ -58,6 +66,7 @@ def summarise_reserve(
     if min(summary["reserve"], summary.get("standard_error", 0)) > 0:
         law = laws_with(summary["reserve"], summary["standard_error"])["log-normal"]
         summary["log_normal_quantiles"] = {str(level): float(law.ppf(level)) for level in LEVELS}
+    draws = None
     if scenarios is not None:
         amounts = len(triangle.origins) + 2 * fit.sizes["time"]
         check_whole("scenarios", scenarios, 2, max(MOST_AMOUNTS // amounts, 100_000))
@@ -73,7 +82,22 @@ def summarise_reserve(
             for name, row in table.to_dict("index").items()
         }
         summary["left_out"] = table.attrs["left_out"]
+    if evidence:
+        summary["evidence"] = _evidence(triangle, own, draws)
     return summary
+
+
+def _evidence(triangle: Triangle, options: Mapping[str, Any], draws: xr.Dataset | None) -> Summary:
+    evidence: Summary = {"cumulative": np.where(triangle.past, triangle.cumulative, np.nan)}
+    if draws is not None:
+        evidence["reserve"] = histogram(draws["reserve"].values.sum(axis=0))
+        evidence["one_year"] = histogram(draws["one_year_loss"].values)
+    elif options.get("method") == "mack":
+        options = {**options, "bootstrap": "mack"}
+    # A triangle may give a reserve, and yet be too small to have residuals.
+    with noting_warnings(), suppress(InputError):
+        evidence["residuals"] = residual_evidence(Selection(triangle, Choices.of(options)))
+    return evidence
 
 
 def _test(fit: xr.Dataset) -> Summary:

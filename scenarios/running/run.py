@@ -13,6 +13,7 @@ from alm.projection.results import results
 from esg.errors import InputError, noting_warnings, warn
 from scenarios.running import (
     allocation,
+    evidence,
     ifrs17,
     ifrs17_closing,
     indicators,
@@ -42,6 +43,7 @@ ANALYSES = (
     ifrs17.analyse,
     ifrs17_closing.analyse,
     allocation.analyse,
+    evidence.analyse,
 )
 
 

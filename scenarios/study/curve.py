@@ -1,6 +1,6 @@
 """From [curve] to an `esg.Curve`. The `curve` command takes the same road."""
 
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -8,8 +8,9 @@ from typing import Any, Literal
 import esg
 from esg.curves import CurveFit, CurveFitter, SmithWilson
 from esg.curves.fit import Extrapolation, Method, converged, with_volatility_adjustment
+from esg.curves.market import Market
 from esg.errors import InputError, about
-from scenarios.readers import CurveTable, TableOptions, read_curve
+from scenarios.readers import CurveTable, Reading, TableOptions, read_curve
 from scenarios.readers.eiopa import EiopaParameters, read_eiopa
 from scenarios.study.document import Document
 from scenarios.study.schema import Section
@@ -52,6 +53,13 @@ class CurveFile(TableOptions):
         return given
 
 
+@dataclass(frozen=True, kw_only=True)
+class CurveReading(Reading):
+    """With the rates that were read, which a report shows beside the curve."""
+
+    market: Market | None
+
+
 def build_curve(document: Document, today: date) -> esg.Curve:
     keys = ("curve",)
     given = {"file", "flat"} & document.table(keys).keys()
@@ -63,6 +71,9 @@ def build_curve(document: Document, today: date) -> esg.Curve:
     source = read_source(document.file(section.file), section, today)
     document.keep(keys, source.reading)
     fit = fit_source(source, section)
+    document.readings["curve"] = CurveReading(
+        **vars(source.reading), market=market_of(source, section)
+    )
     document.record(keys, {"kind": kind_of(source), "method": fit.method})
     document.report(keys, *fit.notes)
     return fit.curve
@@ -87,6 +98,13 @@ def kind_of(source: CurveTable | EiopaParameters) -> str:
 
 def points_of(table: CurveTable) -> dict[str, Any]:
     return {name: getattr(table, name) for name in ("kind", "maturities", "rates", "volumes")}
+
+
+def market_of(source: CurveTable | EiopaParameters, section: CurveFile) -> Market | None:
+    """The rates as a fit sees them. EIOPA's parameters come with none."""
+    if not isinstance(source, CurveTable):
+        return None
+    return Market.of(**points_of(source), frequency=section.frequency, cra=section.cra or 0.0)
 
 
 def fit_source(source: CurveTable | EiopaParameters, section: CurveFile) -> CurveFit:
