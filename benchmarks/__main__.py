@@ -5,8 +5,8 @@ import platform
 import subprocess
 import sys
 
-# "validation", "valuation" and "savings" take minutes each: ask for them by name.
-SUITES = ("kernels", "reserving", "demo", "reading", "pension", "loans", "stresses", "bonds")
+# Ask for the others by name: stresses, bonds, vectors, validation, valuation, savings.
+SUITES = ("kernels", "bootstrap", "reserving", "demo", "reading", "pension", "loans")
 
 if __name__ == "__main__":
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
