@@ -8,9 +8,16 @@ if TYPE_CHECKING:
     from scenarios.running.comparison import compare
     from scenarios.running.replay import replay
     from scenarios.running.run import run
+    from scenarios.running.tables import tables
 
-__all__ = ["compare", "optimise", "replay", "run"]
-_MODULES = {"compare": "comparison", "optimise": "allocation", "replay": "replay", "run": "run"}
+__all__ = ["compare", "optimise", "replay", "run", "tables"]
+_MODULES = {
+    "compare": "comparison",
+    "optimise": "allocation",
+    "replay": "replay",
+    "run": "run",
+    "tables": "tables",
+}
 
 
 def __getattr__(name: str) -> Any:

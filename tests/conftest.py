@@ -5,6 +5,13 @@ from scenarios.cli import app
 from scenarios.examples import copy_example
 
 
+@pytest.fixture(autouse=True)
+def _without_reports(request, monkeypatch):
+    """Charts take longer than a small run, so only the tests marked `report` draw them."""
+    if not request.node.get_closest_marker("report"):
+        monkeypatch.setattr("scenarios.store.results.report_files", lambda *_: {})
+
+
 @pytest.fixture
 def stochalm():
     """Call the command in this process. Anything but a clean exit is raised."""

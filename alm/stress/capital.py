@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from alm.company import Company
 from alm.market import BLOCK, Source
 from alm.projection.digest import Collector, Digest, digest

@@ -15,6 +15,7 @@ from scenarios.cli import (
     curves,
     parameters,
     premiums,
+    report,
     reserves,
     studies,
     validation,
@@ -28,6 +29,7 @@ app = typer.Typer(
 )
 for command in (
     *studies.COMMANDS,
+    *report.COMMANDS,
     *allocation.COMMANDS,
     *audit.COMMANDS,
     *comparison.COMMANDS,

@@ -47,7 +47,10 @@ def demo(
 
 
 def new(
-    example: Annotated[str, Argument(metavar="EXAMPLE", help="The example to copy: motor.")],
+    example: Annotated[
+        str,
+        Argument(metavar="EXAMPLE", help="motor, cima, workers-comp, pension, loans or savings."),
+    ],
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it.")],
 ) -> None:
     """Copy an example to edit: DIR/study.toml and its tables."""
@@ -112,7 +115,9 @@ def run(
     summary = summarise(tree)
     console.show(summary, run_report, as_json)
     console.show_warnings(summary["warnings"])
-    console.tell(f"Wrote {'paths.nc, ' if paths else ''}results.nc and summary.json in {out}")
+    files = "results.nc, summary.json and results.xlsx"
+    console.tell(f"Wrote {'paths.nc, ' if paths else ''}{files} in {out}")
+    console.tell(f"Open {out / 'report.html'}")
 
 
 def simulate(

@@ -1,4 +1,4 @@
-"""The pieces that every terminal report is made of."""
+"""Figures as text, and the pieces that every terminal report is made of."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,13 +12,16 @@ from rich.text import Text
 from scenarios.report.figures import Summary
 from scenarios.report.sheets import Cell, Figure, Sheet
 
+SMALL = 5  # In the company's unit. One decimal then leaves two digits at most.
+
 
 @dataclass(frozen=True)
 class Money:
     """Amounts in the unit that leaves the balance sheet three to five digits."""
 
     divisor: float
-    label: str
+    unit: str
+    currency: str
 
     @classmethod
     def fitting(cls, summary: Summary) -> "Money":
@@ -29,7 +32,16 @@ class Money:
     def of_size(cls, size: float, currency: str) -> "Money":
         power = min(int(math.log10(max(size, 100)) - 2) // 3, 3)
         unit = ("", "thousand", "million", "billion")[power]
-        return cls(1000.0**power, f"{unit} {currency}".strip())
+        return cls(1000.0**power, unit, currency)
+
+    @property
+    def label(self) -> str:
+        return f"{self.unit} {self.currency}".strip()
+
+    def for_sheet(self, sheet: Sheet) -> "Money":
+        """A small liability would be all zeros in the company's unit, so it takes its own."""
+        small = sheet.size and sheet.size < self.divisor * SMALL
+        return Money.of_size(sheet.size or 0, self.currency) if small else self
 
     def __call__(self, amount: float) -> str:
         return f"{amount / self.divisor:z,.1f}" if math.isfinite(amount) else "unbounded"
@@ -63,14 +75,16 @@ def percent(share: float, digits: int = 0) -> str:
 def sheets(tables: Iterable[Sheet], money: Money) -> Iterator[RenderableType]:
     for sheet in tables:
         if not sheet.detail:
+            own = money.for_sheet(sheet)
             title = ": ".join(filter(None, [sheet.title, sheet.subject]))
-            rows = ([_text(cell, money) for cell in row] for row in sheet.rows)
+            title += f" (in {own.label or 'units'})" if own != money else ""
+            rows = ([cell_text(cell, own) for cell in row] for row in sheet.rows)
             yield table(title, sheet.headers, rows)
             if sheet.notes:
                 yield Text("\n".join(sheet.notes))
 
 
-def _text(cell: Cell, money: Money) -> str:
+def cell_text(cell: Cell, money: Money) -> str:
     if not isinstance(cell, Figure):
         return cell or ""
     if cell.value is None:
@@ -83,6 +97,10 @@ def _text(cell: Cell, money: Money) -> str:
             return percent(value, cell.digits)
         return f"{value:z,.{cell.digits}f}"
 
+    if cell.bounds:
+        return " to ".join(
+            "unbounded" if each is None else show(each) for each in cell.interval or ()
+        )
     if cell.interval is None:
         return show(cell.value)
     low, high = cell.interval

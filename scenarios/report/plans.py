@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from scenarios.report.figures import Summary, figures_of
-from scenarios.report.liabilities import SHOWN_YEARS
-from scenarios.report.sheets import Cell, Figure, Name, Sheet
+from scenarios.report.sheets import SHOWN_YEARS, Cell, Figure, Name, Sheet
 from scenarios.report.stresses import numbered
 
 VALUES = {

@@ -10,10 +10,9 @@ from typing import Any
 import xarray as xr
 
 from scenarios.report.figures import Summary
-from scenarios.report.sheets import Cell, Figure, Name, Sheet
+from scenarios.report.sheets import Cell, Figure, Name, Sheet, in_words
 
 SHOWN_DEPTH = 2  # of a tree, in the terminal; the SCR's goes one deeper, to its sub-modules
-ACRONYMS = {"scr", "bscr", "mcr", "csr", "slt", "nslt", "psap", "prec", "lgd"}
 HEADLINE = {"requirement": "Required capital", "own_funds": "Own funds", "ratio": "Ratio"}
 UNSURE = {
     "illustrative": "ILLUSTRATIVE: some parameters are examples, not the regulator's.",
@@ -88,6 +87,11 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     yield _comparison(summary, list(regimes.values()))
 
 
+def cautions(regime: Summary) -> list[str]:
+    """What must be said wherever a regime's headline figures are shown."""
+    return [*_cautions(regime), *_partial(regime)]
+
+
 def _cautions(*regimes: Summary) -> list[str]:
     found = {each["status"] for regime in regimes for each in regime["parameters"].values()}
     return [note for status, note in UNSURE.items() if status in found]
@@ -142,7 +146,7 @@ def _sheets(regime: Summary) -> Iterator[Sheet]:
         )
     for key, title in (("defaults", "Assumed by default"), ("left_at_zero", "Left at zero")):
         if regime[key]:
-            yield Sheet(title, [], [[Name(sentence)] for sentence in regime[key]])
+            yield Sheet(title, [], [[sentence] for sentence in regime[key]])
     yield Sheet(
         "Parameters used",
         ["Value", "Status", "Date", "Source"],
@@ -225,9 +229,7 @@ def _label(key: str, depth: int = 0, *, named: bool = False) -> str:
     """One of our keys in words; anything else is the user's own text."""
     if named or not re.fullmatch(r"[a-z][a-z0-9_ ]*", key):
         return Name("  " * depth + key)
-    words = " ".join(word.upper() if word in ACRONYMS else word for word in key.split("_"))
-    words = re.sub(r"(?<=[a-z])(?=\d)", " ", words.replace("non life", "non-life"))
-    return "  " * depth + words[0].upper() + words[1:]
+    return "  " * depth + in_words(key)
 
 
 def _value(item: Summary) -> Figure:

@@ -1,5 +1,6 @@
 """Tables as data, so that every output shows the same ones."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -7,6 +8,15 @@ from typing import Literal
 from scenarios.report.figures import Summary
 
 Kind = Literal["money", "percent", "number"]
+SHOWN_YEARS = (1, 2, 3, 5, 10, 15, 20, 30, 40, 50, 75, 100)
+ACRONYMS = {"scr", "bscr", "mcr", "csr", "slt", "nslt", "psap", "prec", "lgd"}
+
+
+def in_words(key: str) -> str:
+    """One of our keys as a label."""
+    words = " ".join(word.upper() if word in ACRONYMS else word for word in key.split("_"))
+    words = re.sub(r"(?<=[a-z])(?=\d)", " ", words.replace("non life", "non-life"))
+    return words[0].upper() + words[1:]
 
 
 class Name(str):
@@ -21,6 +31,7 @@ class Figure:
     kind: Kind = "money"
     digits: int = 1
     interval: Sequence[float | None] | None = None  # 95%, if the figure is simulated
+    bounds: bool = False  # show the interval alone
 
     @classmethod
     def at(cls, figures: Summary, key: str, kind: Kind = "money", digits: int = 1) -> "Figure":
@@ -43,3 +54,4 @@ class Sheet:
     subject: str = ""  # the line, stress or group that it is about
     notes: Sequence[str] = ()
     detail: bool = False  # too long for the terminal
+    size: float | None = None  # of its amounts, if they need a unit of their own

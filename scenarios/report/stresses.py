@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from scenarios.report.figures import Summary, by_label, figures_of
-from scenarios.report.sheets import Cell, Figure, Name, Sheet
+from scenarios.report.sheets import Cell, Figure, Name, Sheet, in_words
 
 OPTIONAL = ("solvency_ratio", "solvency_ratio_change", "scr_liability_form")
 ILLUSTRATIVE = "The sizes of the standard sensitivities are illustrative, and are no regulator's."
@@ -84,7 +84,7 @@ def _details(name: str, own: Summary, base: Summary) -> Iterator[Sheet]:
     classes, owed = "assets_by_class", "best_estimate_by_liability"
     rows = [
         row("Assets", base["assets"], own["assets"]),
-        *(row(f"  {k.capitalize()}", base[classes][k], value) for k, value in own[classes].items()),
+        *(row(f"  {in_words(k)}", base[classes][k], value) for k, value in own[classes].items()),
         row("Best estimate", base["best_estimate"], own["best_estimate"]),
         *(row(Name(f"  {key}"), base[owed][key], value) for key, value in own[owed].items()),
         row("Own funds", base["own_funds"], own["own_funds"]),
@@ -92,7 +92,7 @@ def _details(name: str, own: Summary, base: Summary) -> Iterator[Sheet]:
     yield Sheet("Stressed balance sheet", ["Base", "Stressed", "Change"], rows, name, detail=True)
     rows = [
         [
-            k.replace("_", " ").capitalize(),
+            in_words(k),
             Figure.at(at, "standalone"),
             Figure.at(at, "contribution"),
         ]

@@ -1,6 +1,5 @@
 """What a result may hold besides the projection and its capital."""
 
-from collections.abc import Iterator
 from typing import Protocol
 
 import xarray as xr
@@ -17,15 +16,12 @@ from scenarios.report import (
     stresses,
 )
 from scenarios.report.figures import Summary
-from scenarios.report.sheets import Sheet
 
 
 class Topic(Protocol):
-    """A module. Both functions give nothing for a result that lacks the topic."""
+    """A module. It gives nothing for a result that lacks the topic."""
 
     def summarise(self, tree: xr.DataTree) -> Summary: ...
-
-    def tables(self, summary: Summary) -> Iterator[Sheet]: ...
 
 
 TOPICS: tuple[Topic, ...] = (

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from esg.errors import InputError
+from scenarios.store.folder import PAGE, RESULTS, SUMMARY, WORKBOOK
 from scenarios.study.loading import Study
 
-WRITTEN = ("results.nc", "summary.json")
+WRITTEN = (RESULTS, SUMMARY, PAGE, WORKBOOK)
 
 
 def spare_inputs(study: Study, out: Path) -> None:

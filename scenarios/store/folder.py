@@ -16,6 +16,7 @@ from esg.errors import InputError
 from scenarios.store.files import check_folder, flush, refusal
 
 RESULTS, SUMMARY = "results.nc", "summary.json"
+PAGE, WORKBOOK = "report.html", "results.xlsx"
 LOCK, WORK = ".stochalm.lock", ".stochalm"
 Writer = Callable[[Path], object]
 

@@ -8,10 +8,12 @@ import xarray as xr
 
 from esg.errors import InputError
 from scenarios.readers.scenario_files import FORMAT_VERSION
-from scenarios.report.figures import to_json
+from scenarios.report.figures import Summary, to_json
+from scenarios.report.language import Language
+from scenarios.report.sections import INPUTS, inputs, sections
 from scenarios.report.summary import summarise
-from scenarios.store.files import writing_netcdf
-from scenarios.store.folder import RESULTS, SUMMARY, Writer
+from scenarios.store.files import replacing, writing_netcdf
+from scenarios.store.folder import PAGE, RESULTS, SUMMARY, WORKBOOK, Writer, holding
 
 
 def result_files(tree: xr.DataTree) -> dict[str, Writer]:
@@ -20,7 +22,34 @@ def result_files(tree: xr.DataTree) -> dict[str, Writer]:
     return {
         RESULTS: partial(_write_tree, tree),
         SUMMARY: lambda path: path.write_text(to_json(summary) + "\n", encoding="utf-8"),
+        **report_files(tree, summary),
     }
+
+
+def report_files(tree: xr.DataTree, summary: Summary, code: str | None = None) -> dict[str, Writer]:
+    """The page and the workbook, in the study's language unless `code` names another."""
+    from scenarios.report.page.page import page
+    from scenarios.report.workbook import workbook
+
+    study = json.loads(tree.attrs["study"])
+    language = Language(code or study.get("language", "en"))
+    tables = [*sections(summary), (INPUTS, inputs(summary, study))]
+    return {
+        PAGE: lambda path: path.write_bytes(page(tree, summary, tables, language).encode()),
+        WORKBOOK: lambda path: path.write_bytes(workbook(summary, tables, language)),
+    }
+
+
+def rewrite_reports(path: Path, code: str | None) -> Path:
+    """Beside the results at `path`, whose folder is returned."""
+    folder = path if path.is_dir() else path.parent
+    with holding(folder):
+        tree = open_results(path)
+        writers = report_files(tree, summarise(tree), code)
+        with replacing(*(folder / name for name in writers)) as drafts:
+            for draft, write in zip(drafts, writers.values(), strict=True):
+                write(draft)
+    return folder
 
 
 def _write_tree(tree: xr.DataTree, path: Path) -> None:

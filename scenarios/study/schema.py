@@ -28,6 +28,7 @@ class Heading(Section):
     name: str = ""
     valuation_date: date
     currency: str = ""
+    language: Literal["en", "fr"] = "en"
     notes: list[str] = []
     simulation: Table = {}
     curve: Table = {}

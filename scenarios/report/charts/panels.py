@@ -1,6 +1,7 @@
 """Charts that can be painted on any axes: alone in a report, or together in a command's file."""
 
 import math
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
+from esg.arrays import Floats
+from scenarios.report.layout import Money
+
 Say = Callable[[str], str]  # a fixed phrase, in the reader's language
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -19,6 +23,7 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7")
 DARK, FAULT = "#222222", "#D55E00"
 LINES, MARKS = ("-", "--", "-.", ":"), "os^D"
 SIZE = (5.6, 3.9)  # of a panel, in inches
+NAMED = 0.32  # the margin of a chart whose rows have names
 # Where a legend hides no data.
 BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16)}
 STYLE: dict[Any, Any] = {
@@ -43,6 +48,7 @@ class Panel:
     paint: Callable[[Axes, Say], None]
     subject: str = ""  # the line, index or model that it is about
     scenarios: int | None = None  # that it rests on
+    margin: float = 0.14  # the share of its width left of the axes, in a page
 
 
 def save_panels(panels: Iterable[Panel], path: Path, kind: str) -> None:
@@ -65,7 +71,7 @@ def label(axes: Axes, across: str, upward: str) -> None:
     """Name both axes, and give a legend to whatever has been drawn with a label."""
     axes.set(xlabel=across, ylabel=upward)
     if axes.get_legend_handles_labels()[0]:
-        legend = axes.legend(**BELOW, ncols=5, fontsize="small", frameon=False, columnspacing=1)
+        legend = axes.legend(**BELOW, ncols=4, fontsize="small", frameon=False, columnspacing=1)
         for text in legend.get_texts():
             text.set_parse_math(False)
 
@@ -76,6 +82,32 @@ def zero_line(axes: Axes) -> None:
 
 def whole_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def amounts(name: str, money: Money, say: Say) -> str:
+    """The label of an axis in money."""
+    unit = " ".join(filter(None, [money.unit and say(f"{money.unit}s"), money.currency]))
+    return ", ".join(filter(None, [say(name), unit.replace("$", r"\$")]))
+
+
+def fan(axes: Axes, say: Say, percentiles: Sequence[float], values: Floats) -> None:
+    """`values` by (percentile, year), the median in the middle."""
+    years, middle = range(values.shape[1]), len(percentiles) // 2
+    for band in range(middle):
+        name = f"{100 * (1 - 2 * percentiles[band]):g}{say('% of scenarios')}"
+        low, high = values[band], values[-1 - band]
+        axes.fill_between(years, low, high, color="C0", alpha=0.12 * (band + 1), lw=0, label=name)
+    axes.plot(years, values[middle], "C0", label=say("Median"))
+    whole_ticks(axes)
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Names for horizontal bars, from the top."""
+    lines = 2 if len(names) < 9 else 1
+    shown = [textwrap.fill(name, 22, max_lines=lines, placeholder="…") for name in names]
+    axes.set_yticks(range(len(names)), shown, parse_math=False)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.grid(axis="y", visible=False)
 
 
 def name_ticks(axes: Axes, names: Sequence[str], first: int = 0, most: int = 8) -> None:
