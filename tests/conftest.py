@@ -2,7 +2,7 @@ import pytest
 from typer.testing import CliRunner
 
 from scenarios.cli import app
-from scenarios.examples import copy_example
+from tests.support import copy_motor
 
 
 @pytest.fixture(autouse=True)
@@ -21,7 +21,7 @@ def stochalm():
 @pytest.fixture
 def study(tmp_path):
     """A copy of the motor example, with few scenarios."""
-    path = copy_example("motor", tmp_path / "motor")
+    path = copy_motor(tmp_path / "motor")
     path.write_text(path.read_text().replace("100_000", "3000"))
     return path
 

@@ -8,10 +8,18 @@ import pandas as pd
 
 import alm
 import esg
+from scenarios.examples import copy_example
 
 CASES = Path(__file__).parent / "cases"
 MODELS = {e["id"]: e for e in json.loads((CASES / "models/expected.json").read_text())["entries"]}
 MOTOR = json.loads((CASES / "motor-2022/expected.json").read_text())
+
+
+def copy_motor(folder):
+    """The motor example, without its regime."""
+    path = copy_example("motor", folder)
+    path.write_text(path.read_text("utf-8").partition("\n# From here on")[0], "utf-8")
+    return path
 
 
 def model_cases(prefix):

@@ -12,7 +12,6 @@ import alm
 import esg
 from alm.reserving.choices import Choices
 from alm.reserving.selection import Selection
-from scenarios.examples import copy_example
 from scenarios.report import evidence
 from scenarios.report.charts import curves, economy, reserves, validation
 from scenarios.report.evidence import stored
@@ -21,7 +20,7 @@ from scenarios.running.evidence import histogram, residual_evidence
 from scenarios.running.run import run
 from scenarios.store.results import open_results
 from scenarios.study.loading import load_study
-from tests.support import motor_triangle
+from tests.support import copy_motor, motor_triangle
 
 pytestmark = pytest.mark.filterwarnings("ignore::esg.InputWarning")
 
@@ -31,7 +30,7 @@ COUNT = 3000
 
 @pytest.fixture(scope="module")
 def motor(tmp_path_factory):
-    return copy_example("motor", tmp_path_factory.mktemp("evidence") / "motor")
+    return copy_motor(tmp_path_factory.mktemp("evidence") / "motor")
 
 
 @pytest.fixture(scope="module")
