@@ -138,7 +138,7 @@ def _matching(found: Summary) -> Iterator[Sheet]:
     bought = zip(found["bonds"], found["nominals"], found["costs"], strict=True)
     rows: list[list[Cell]] = [[Name(name), *map(Figure, amounts)] for name, *amounts in bought]
     totals = {
-        "cash": "Cash, until the first bond pays",
+        "cash": "Cash set aside today",
         "cost": "Total",
         "liability_value": "Value of the payments matched",
     }

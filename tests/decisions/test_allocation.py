@@ -149,6 +149,18 @@ def test_spare_cash_is_carried_forward_and_never_back():
     assert found.balances == pytest.approx([0, 0], abs=1e-9)
 
 
+def test_an_early_payment_is_met_by_cash_and_not_by_the_coupons_of_a_huge_holding():
+    long = [alm.Bond(name="long", maturity=4, coupon=0.05, nominal=100)]
+    found = matched(long, [1, 4], [50, 115], cash=True)
+    assert [found.cash, *found.nominals] == pytest.approx([45, 100])
+
+
+def test_a_limit_in_billions_that_every_mix_meets_changes_nothing():
+    covered = Limit(name="cover", coefficients=dict.fromkeys(NAMES, 4e9), low=3e9)
+    found, plain = (markowitz(MOMENTS, target_return=0.025, limits=x) for x in ([covered], []))
+    assert weights(found) == pytest.approx(weights(plain), abs=1e-7)
+
+
 def test_income_of_equity_and_property_reproduces_the_case():
     drift, shown = 12 * MOTOR["equity_monthly_drift"]["value"], {}
     for name, share, row in (("equity", 0.02, 0), ("property", 0.08, 2)):

@@ -56,7 +56,9 @@ class Region:
                 if math.isfinite(end):
                     rows.append(sign * (row - shift) / scale)
                     ends.append(sign * (end - shift) / scale)
-        self.rows, self.ends = np.reshape(rows, (len(rows), len(names))), np.array(ends)
+        self.rows = np.reshape(rows, (len(rows), len(names)))
+        # No mix takes a row past 1, and an end in billions would throw the solver off.
+        self.ends = np.clip(ends, -2.0, 2.0)
 
     def row(self, limit: Limit) -> Floats:
         for name in sorted(limit.coefficients.keys() - set(self.names)):

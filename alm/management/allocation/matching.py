@@ -73,8 +73,8 @@ def match_cash_flows(
     """The cheapest purchase of these bonds whose promised flows meet every payment in time.
 
     Each is bought in any amount, at its market value per unit of nominal or else on the curve.
-    Spare cash earns `reinvestment_rate`, and nothing is borrowed. With `cash`, what falls due
-    before any bond pays is set aside today; without it, that is refused.
+    Spare cash earns `reinvestment_rate`, and nothing is borrowed. With `cash`, money may also be
+    set aside today; without it, a payment due before any bond pays is refused.
     """
     from scipy.optimize import linprog
 
@@ -88,14 +88,16 @@ def match_cash_flows(
     columns = [_unit(each, dates, curve, valuation_date, reinvestment_rate) for each in bonds]
     prices, received = (np.array(each) for each in zip(*columns, strict=True))
     early = ~received.any(axis=0)
-    aside = float(owed[early].max(initial=0.0))
-    if aside and not cash:
+    if owed[early].max(initial=0.0) > 0 and not cash:
         raise InputError(
             f"a payment is due in {dates[early & (owed > 0)][0]:g} years, before any of the bonds "
             "pays. Add a shorter bond, or allow cash."
         )
     scale = abs(owed).max() or 1.0
-    nominals = scale * linprog(prices, -received.T, (aside - owed) / scale).x.clip(0)
+    # Without cash, a large early payment would be met by the coupons of a huge holding.
+    sources = np.vstack([received, np.full(len(dates), float(cash))])
+    bought = scale * linprog(np.append(prices, 1.0), -sources.T, -owed / scale).x.clip(0)
+    nominals, aside = bought[:-1], float(bought[-1])
     left = (aside + nominals @ received - owed) * (1 + reinvestment_rate) ** dates
     return Matching(
         nominals=nominals,
