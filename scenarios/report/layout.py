@@ -46,9 +46,6 @@ class Money:
     def __call__(self, amount: float) -> str:
         return f"{amount / self.divisor:z,.1f}" if math.isfinite(amount) else "unbounded"
 
-    def span(self, interval: Sequence[float]) -> str:
-        return f"{self(interval[0])} to {self(interval[1])}"
-
     def within(self, figures: Summary, key: str) -> str:
         return self.around(figures[key], figures[f"{key}_interval"])
 

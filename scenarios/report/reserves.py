@@ -41,11 +41,11 @@ def reserve_report(summary: Summary) -> Iterator[RenderableType]:
         rows = [
             [str(t), money(paid)] for t, paid in zip(years["time"], years["payments"], strict=True)
         ]
-        yield table("Year to come", [f"Payments{money.label}"], _first(rows[1:]))
+        yield table("Year to come", [_in("Payments", money)], _first(rows[1:]))
     if tests := summary["tests"]:
         headers = ["Statistic", "Band", "Assumption"]
         yield table("Test", headers, (_test(name, test) for name, test in tests.items()))
-    yield table(summary["method"].capitalize(), [f"Total{money.label}"], _totals(summary, money))
+    yield table(summary["method"].capitalize(), [_in("Total", money)], _totals(summary, money))
     if "bootstrap" in summary:
         yield from _bootstrap(summary, money)
 
@@ -54,9 +54,13 @@ def _money(summary: Summary) -> Money:
     """The unit that leaves the reserve four to six digits."""
     size = abs(summary["reserve"]) or abs(summary["paid"]) or 1000
     power = 3 * math.floor((math.log10(size) - 3) / 3)
-    units = {0: "", 3: ", thousands", 6: ", millions", 9: ", billions"}
+    units = {0: "", 3: "thousands", 6: "millions", 9: "billions"}
     power = 0 if 10 <= size < 1000 else power
-    return Money(10.0**power, units.get(power, f", in 1e{power}"))
+    return Money(10.0**power, units.get(power, f"in 1e{power}"), "")
+
+
+def _in(title: str, money: Money) -> str:
+    return f"{title}, {money.unit}" if money.unit else title
 
 
 def _by_development(summary: Summary) -> Table:
@@ -82,7 +86,7 @@ def _by_origin(columns: Summary, money: Money) -> Table:
         spreads = columns["standard_deviation"], columns["standard_deviation_interval"]
         headers, cells = [*headers, "Bootstrap deviation"], [*cells, map(money.around, *spreads)]
     rows = zip(map(str, columns["origin"]), *cells, strict=True)
-    return table(f"Origin{money.label}", headers, rows)
+    return table(_in("Origin", money), headers, rows)
 
 
 def _test(name: str, test: Summary) -> list[str]:
@@ -120,7 +124,7 @@ def _comparison(summary: Summary, money: Money) -> Table:
         }
         cells = (money.within(*simulated[key]) for key in keys)
         rows.append([f"bootstrap, {summary['bootstrap']}", *cells])
-    return table(f"Method{money.label}", [_AMOUNTS[key] for key in keys], rows)
+    return table(_in("Method", money), [_AMOUNTS[key] for key in keys], rows)
 
 
 def _bootstrap(summary: Summary, money: Money) -> Iterator[RenderableType]:
@@ -142,7 +146,7 @@ def _bootstrap(summary: Summary, money: Money) -> Iterator[RenderableType]:
     centre = f"centred on {summary['method']}" if summary["centred"] else "not centred"
     draws = f"{summary['scenarios']:,} scenarios, seed {summary['seed']}; ± is a 95% interval"
     yield listing(f"Bootstrap: {summary['bootstrap']}, {centre}", [draws])
-    yield table(f"Simulated{money.label}", list(views), rows)
+    yield table(_in("Simulated", money), list(views), rows)
     if laws := summary["laws"]:
         yield table(
             f"Law fitted to the {'present value' if discounted else 'reserve'}",

@@ -17,6 +17,7 @@ EVERY_YEAR = ",".join(map(str, range(1, 16)))
 @pytest.fixture
 def export(stochalm, study, edit):
     edit("years = 20", "years = 5")
+    edit("scenarios = 3000", "scenarios = 600")
 
     def write(name, measure="real-world", maturities="1,2,3,5,7,10,15"):
         out = study.parent / name
@@ -29,7 +30,7 @@ def export(stochalm, study, edit):
 
 def importing(study, keys, *, curve=True):
     """The same study, with its models replaced by these keys of [economy]."""
-    text = study.read_text().replace("scenarios = 3000", "")
+    text = study.read_text().replace("scenarios = 600", "")
     start = text.index("[economy.rates]" if curve else "[curve]")
     path = study.with_name("imported.toml")
     path.write_text(f"{text[:start]}[economy]\n{keys}\n{text[text.index('[assets]') :]}", "utf-8")
@@ -167,7 +168,7 @@ def test_a_csv_file_is_tested_further_against_its_study(stochalm, study, export)
     ("old", "new", "message"),
     [
         ("years = 5", "years = 6", "holds 5 years, and 6 are asked"),
-        ("seed", "scenarios = 3001\nseed", "holds 3,000 scenarios"),
+        ("seed", "scenarios = 601\nseed", "holds 600 scenarios"),
         ("bond_term = 5", "bond_term = 20", "longest rate is for 15 years"),
         ('file = "treasury-quotes.csv"', "flat = 0.03", "bp from the curve's"),
         ('"paths.nc"', '"paths.nc"\nmeasure = "risk-neutral"', "are real-world, not risk-neutral"),

@@ -8,8 +8,8 @@ import pytest
 import xarray as xr
 
 import scenarios
-from scenarios.report.layout import Money
-from scenarios.report.terminal import _parts
+from scenarios.report.core import best_estimate_parts
+from scenarios.report.layout import Money, sheets
 
 PAGE = (Path(__file__).parents[2] / "docs/going-concern.md").read_text(encoding="utf-8")
 TABLES = re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1]
@@ -58,7 +58,7 @@ def test_mistakes(stochalm, study, edit, old, new, message):
 
 def test_each_liability_s_parts_stand_under_their_own_headings():
     parts = {"loans": {"death": 1.0, "disability": 2.0}, "motor": {"claims": 3.0, "premiums": 4.0}}
-    shown = _parts({"best_estimate_parts": parts}, Money(1, ""))
+    shown = sheets(best_estimate_parts({"best_estimate_parts": parts}), Money(1, "", ""))
     columns = {str(c.header): list(map(str, c.cells)) for table in shown for c in table.columns[1:]}
     assert columns == {
         "Death": ["1.0"],

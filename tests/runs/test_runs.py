@@ -40,7 +40,8 @@ def test_demo(stochalm, tmp_path):
     assert summary["own_funds"] == summary["assets"] - summary["best_estimate"]
     assert summary["scr_interval"][0] < summary["scr"] < summary["scr_interval"][1]
     assert summary["solvency_ratio"] == summary["own_funds"] / summary["scr"]
-    assert (summary["scenarios"], summary["seed"], summary["warnings"]) == (100_000, 2022, [])
+    assert (summary["scenarios"], summary["seed"]) == (100_000, 2022)
+    assert [each[:12] for each in summary["warnings"]] == ["SBR rests on"] * 2
     assert "operational risk" in summary["not_modelled"]
     assert any(note.startswith("Illustrative") for note in summary["notes"])
 

@@ -81,7 +81,11 @@ def _drivers(ranked: list[tuple[str, float]], axes: Axes, say: Say) -> None:
     axes.barh(range(len(ranked)), [distance for _, distance in ranked], height=0.6)
     axes.axvline(0, color=DARK, lw=0.8)
     keys = [key.partition(".") for key, _ in ranked]
-    name_rows(axes, [subject or say(driver_label(kind)) for kind, _, subject in keys])
+    names = [
+        f"{say(in_words(kind))} ({subject})" if subject else say(driver_label(kind))
+        for kind, _, subject in keys
+    ]
+    name_rows(axes, names)
     label(axes, say("Standard deviations from the mean"), "")
 
 

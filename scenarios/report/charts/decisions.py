@@ -22,6 +22,8 @@ from scenarios.report.charts.panels import (
 )
 from scenarios.report.figures import Summary
 from scenarios.report.layout import Money
+from scenarios.report.regimes import cautions
+from scenarios.report.stresses import ILLUSTRATIVE, stress_label
 
 MOST_STRESSES = 14
 # By frontier: its title, and the keys and names of its risk and its return.
@@ -61,25 +63,28 @@ def _gaps(found: Summary, money: Money, axes: Axes, say: Say) -> None:
 
 def stresses(summary: Summary) -> Iterator[Panel]:
     found, money = summary.get("stresses", {}), Money.fitting(summary)
+    notes = [ILLUSTRATIVE] if any(own["illustrative"] for own in found.values()) else []
+    found = {stress_label(name, own): own for name, own in found.items()}
     changes = {name: own["own_funds_change"] / money.divisor for name, own in found.items()}
     if changes:
         largest = sorted(changes, key=lambda name: -abs(changes[name]))[:MOST_STRESSES]
         rows = {name: changes[name] for name in sorted(largest, key=changes.__getitem__)}
-        yield Panel("Largest changes in own funds", partial(_changes, rows, money), margin=NAMED)
+        paint = partial(_changes, rows, money)
+        yield Panel("Largest changes in own funds", paint, margin=NAMED, notes=notes)
     ratios = {name: own["solvency_ratio"] for name, own in found.items()}
     if known := [name for name, ratio in ratios.items() if ratio is not None]:
         rows = {
             name: ratios[name] for name in sorted(known, key=ratios.__getitem__)[:MOST_STRESSES]
         }
         paint = partial(_ratios, rows, summary["solvency_ratio"])
-        yield Panel("Lowest solvency ratios after a stress", paint, margin=NAMED)
+        yield Panel("Lowest solvency ratios after a stress", paint, margin=NAMED, notes=notes)
 
 
 def _changes(rows: dict[str, float], money: Money, axes: Axes, say: Say) -> None:
     colours = ["C1" if change < 0 else "C0" for change in rows.values()]
     axes.barh(range(len(rows)), list(rows.values()), height=0.6, color=colours)
     axes.axvline(0, color=DARK, lw=0.8)
-    name_rows(axes, list(rows))
+    name_rows(axes, list(map(say, rows)))
     label(axes, amounts("Change", money, say), "")
 
 
@@ -88,7 +93,7 @@ def _ratios(rows: dict[str, float], base: float | None, axes: Axes, say: Say) ->
     axes.axvline(100, color=FAULT, label=say("100%"))
     if base is not None:
         axes.axvline(100 * base, color=DARK, ls="--", label=say("Base"))
-    name_rows(axes, list(rows))
+    name_rows(axes, list(map(say, rows)))
     label(axes, say("Solvency ratio, %"), "")
 
 
@@ -115,7 +120,8 @@ def regimes(summary: Summary) -> Iterator[Panel]:
         }
         sides |= {own["title"]: own["headline"] for own in found.values()}
         paint = partial(_cover, sides, Money.fitting(summary))
-        yield Panel("Required capital and own funds", paint, margin=NAMED)
+        notes = dict.fromkeys(note for own in found.values() for note in cautions(own))
+        yield Panel("Required capital and own funds", paint, margin=NAMED, notes=list(notes))
 
 
 def _cover(sides: Summary, money: Money, axes: Axes, say: Say) -> None:
@@ -134,7 +140,8 @@ def frontiers(summary: Summary) -> Iterator[Panel]:
         return
     today, money = found["mixes"]["today"], Money.fitting(summary)
     for name, title, risk, gain in FRONTIERS:
-        if line := found["frontiers"].get(name):
+        line = found["frontiers"].get(name, ())
+        if any(mix[risk] for mix in line):  # With no ruin anywhere, there is nothing to trade off.
             yield Panel(title, partial(_frontier, line, today, risk, gain, money))
 
 
@@ -148,4 +155,8 @@ def _frontier(
     ):
         risks, gains = (np.array([mix[key] for mix in mixes]) for key in (risk, gain))
         axes.plot(scale * risks, 100 * gains, marks, color=colour, markersize=5, label=say(name))
+    if risk.startswith("fresh"):
+        gains = np.array([100 * mix[gain] for mix in line])
+        low, high = scale * np.array([mix[f"{risk}_interval"] for mix in line], dtype=float).T
+        axes.hlines(gains, low, high, color="C0", alpha=0.3, lw=3, label=say("95% interval"))
     label(axes, say(AXES[risk]) if risk in AXES else amounts("SCR", money, say), say(AXES[gain]))

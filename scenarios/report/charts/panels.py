@@ -49,6 +49,7 @@ class Panel:
     subject: str = ""  # the line, index or model that it is about
     scenarios: int | None = None  # that it rests on
     margin: float = 0.14  # the share of its width left of the axes, in a page
+    notes: Sequence[str] = ()  # fixed phrases, under it in a page
 
 
 def save_panels(panels: Iterable[Panel], path: Path, kind: str) -> None:
@@ -86,7 +87,8 @@ def whole_ticks(axes: Axes) -> None:
 
 def amounts(name: str, money: Money, say: Say) -> str:
     """The label of an axis in money."""
-    unit = " ".join(filter(None, [money.unit and say(f"{money.unit}s"), money.currency]))
+    unit = say(f"{money.unit}s of {money.currency}".removesuffix(" of ")) if money.unit else ""
+    unit = unit or money.currency
     return ", ".join(filter(None, [say(name), unit.replace("$", r"\$")]))
 
 
@@ -103,9 +105,10 @@ def fan(axes: Axes, say: Say, percentiles: Sequence[float], values: Floats) -> N
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """Names for horizontal bars, from the top."""
-    lines = 2 if len(names) < 9 else 1
-    shown = [textwrap.fill(name, 22, max_lines=lines, placeholder="…") for name in names]
-    axes.set_yticks(range(len(names)), shown, parse_math=False)
+    size, width = (9, 22) if len(names) < 9 else (7.5, 27)
+    lines = 2 if len(names) < 12 else 1
+    shown = [textwrap.fill(name, width, max_lines=lines, placeholder="…") for name in names]
+    axes.set_yticks(range(len(names)), shown, parse_math=False, fontsize=size, linespacing=1.0)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
 

@@ -8,7 +8,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from scenarios.report.charts.panels import DARK, FAULT, Panel, Say, label, whole_ticks
+from scenarios.report.charts.panels import (
+    DARK,
+    FAULT,
+    NAMED,
+    Panel,
+    Say,
+    label,
+    name_rows,
+    whole_ticks,
+)
 from scenarios.report.evidence import FAMILIES, stored
 from scenarios.report.figures import Summary
 from scenarios.report.validation import band_used
@@ -48,7 +57,8 @@ def verdict_panels(verdict: Summary) -> Iterator[Panel]:
             term = subject.removesuffix("-year bond")
             yield Panel("Martingale test, bond term in years", paint, term, count)
     if others:
-        yield Panel("Other tests of the scenarios", partial(_others, others), scenarios=count)
+        paint = partial(_others, others)
+        yield Panel("Other tests of the scenarios", paint, scenarios=count, margin=NAMED)
 
 
 def _ratios(tests: list[Summary], axes: Axes, say: Say) -> None:
@@ -81,7 +91,7 @@ def _others(families: dict[str, list[Summary]], axes: Axes, say: Say) -> None:
     axes.plot(used[~failed], rows[~failed], "C0o", markersize=3, label=say("Simulated"))
     if failed.any():
         axes.plot(used[failed], rows[failed], "X", color=FAULT, label=say("Failed"))
-    label(axes, say("Gap to the target, in bands (3 at most)"), say("Test"))
-    axes.set_yticks(range(len(families)), [say(FAMILIES[family]) for family in families])
+    label(axes, say("Gap to the target, in bands (3 at most)"), "")
+    name_rows(axes, [say(FAMILIES[family]) for family in families])
     reach = 1.15 * max(abs(used).max(), 1)
-    axes.set(xlim=(-reach, reach), ylim=(len(families) - 0.5, -0.5))
+    axes.set_xlim(-reach, reach)

@@ -22,6 +22,7 @@ class Chart:
     title: str
     scenarios: int | None
     svg: Markup
+    notes: Sequence[str]
 
 
 def page(
@@ -37,11 +38,20 @@ def page(
         for number, (title, panel) in enumerate(_panels(tree, summary)):
             drawn = Markup(inline_svg(panel, language, salt=str(number)))
             heading = language.joined(panel.title, panel.subject)
-            charts[title].append(Chart(heading, panel.scenarios, drawn))
+            charts[title].append(Chart(heading, panel.scenarios, drawn, panel.notes))
     filled = [
         (title, charts[title], sheets) for title, sheets in sections if charts[title] or sheets
     ]
-    return render("page.html", summary, language, sections=filled, cautions=regimes.cautions)
+    return render("page.html", summary, language, sections=filled, cautions=_cautions(summary))
+
+
+def _cautions(summary: Summary) -> dict[str, list[str]]:
+    """The titles of the regimes that each caution is about."""
+    found: dict[str, list[str]] = {}
+    for regime in summary.get("regimes", {}).values():
+        for caution in regimes.cautions(regime):
+            found.setdefault(caution, []).append(regime["title"])
+    return found
 
 
 def _panels(tree: xr.DataTree, summary: Summary) -> Iterator[tuple[str, Panel]]:
