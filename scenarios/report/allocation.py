@@ -1,6 +1,7 @@
 """An allocation's mixes and frontiers, as plain data and as tables."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 
 import xarray as xr
@@ -47,6 +48,7 @@ RETURNS = ("expected_return", "volatility")
 SURPLUS = ("surplus_return", "surplus_volatility")
 SEARCHED = [key for key in COLUMNS if key.startswith("search_")]
 FRESH = [key for key in COLUMNS if key.startswith("fresh_")]
+OUR_NAMES = re.compile(r"(other )?(bond|equity|property|cash)|CIMA art\. .+")
 SOURCES = {
     "given": "Returns and volatilities are those given. Simulated figures do not use them.",
     "scenarios": "Returns and volatilities are those of the study's one-year scenarios.",
@@ -84,11 +86,11 @@ def _mixes(table: xr.Dataset, axis: str) -> Summary:
 def tables(summary: Summary) -> Iterator[Sheet]:
     if not (found := summary.get("allocation")):
         return
-    buckets = [(Name(name), figures) for name, figures in found["buckets"].items()]
+    buckets = [(_label(name), figures) for name, figures in found["buckets"].items()]
     source = [SOURCES[found["moments"]]]
     yield _sheet("Buckets", buckets, ("market_value", *RETURNS, "duration"), notes=source)
     if found["breaches"]:
-        yield Sheet("Limits that today's mix breaks", [], [[Name(x)] for x in found["breaches"]])
+        yield Sheet("Limits that today's mix breaks", [], [[_label(x)] for x in found["breaches"]])
     mixes = [(MIXES[name], mix) for name, mix in found["mixes"].items()]
     keys = ("duration_gap", "turnover", "switching_cost")
     yield _sheet("Mixes within the limits", mixes, keys, weights=True)
@@ -118,6 +120,11 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         yield from _matching(matching)
 
 
+def _label(name: str) -> str:
+    """Of a bucket or a limit, which the user may have named."""
+    return name if OUR_NAMES.fullmatch(name) else Name(name)
+
+
 def _sheet(
     title: str, rows: Rows, keys: Sequence[str], *, weights: bool = False, notes: Sequence[str] = ()
 ) -> Sheet:
@@ -131,7 +138,9 @@ def _sheet(
         ]
         for label, mix in rows
     ]
-    return Sheet(title, [*map(Name, buckets), *(COLUMNS[key][0] for key in keys)], body, "", notes)
+    return Sheet(
+        title, [*map(_label, buckets), *(COLUMNS[key][0] for key in keys)], body, "", notes
+    )
 
 
 def _matching(found: Summary) -> Iterator[Sheet]:

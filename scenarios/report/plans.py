@@ -23,7 +23,7 @@ FLOWS = {
     "outgo": "Net paid out",
     "bond_flows": "Coupons and redemptions",
     "income": "Dividends and rents",
-    "interest": "Interest",
+    "interest": "Interest on cash",
     "purchases": "Purchases",
     "sales": "Sales",
     "dealing_costs": "Dealing costs",
@@ -67,7 +67,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
             rows = [_row(own, year, keys) for year in own["years"][first:]]
             yield Sheet(title, [columns[key] for key in keys], rows, name, detail=True)
     shocks: list[list[Cell]] = [
-        [Name(name), Name(year), Name(key), Figure(size, "percent", 2)]
+        [Name(name), Name(year), key, Figure(size, "percent", 2)]
         for name, own in plans.items()
         for year, sizes in own["shocks"].items()
         for key, size in sizes.items()

@@ -10,9 +10,11 @@ from typing import Any
 import xarray as xr
 
 from scenarios.report.figures import Summary
+from scenarios.report.language import Phrase
 from scenarios.report.sheets import Cell, Figure, Name, Sheet, in_words
 
 SHOWN_DEPTH = 2  # of a tree, in the terminal; the SCR's goes one deeper, to its sub-modules
+PARTY = re.compile(r"(bank|cedant|reinsurer) .+|(Banks|Reinsurers) not named")
 HEADLINE = {"requirement": "Required capital", "own_funds": "Own funds", "ratio": "Ratio"}
 UNSURE = {
     "illustrative": "ILLUSTRATIVE: some parameters are examples, not the regulator's.",
@@ -83,7 +85,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     for regime in regimes.values():
         for sheet in _sheets(regime):
             notes = dict.fromkeys([*sheet.notes, *_cautions(regime)])
-            yield replace(sheet, subject=regime["title"], notes=list(notes))
+            yield replace(sheet, subject=Phrase(regime["title"]), notes=list(notes))
     yield _comparison(summary, list(regimes.values()))
 
 
@@ -222,11 +224,14 @@ def _in_full(items: Mapping[str, Summary]) -> Iterator[list[Cell]]:
         yield [label, _value(item), None, item["rule"]]
         depth = (len(label) - len(label.lstrip())) // 2
         for key, value in item["inputs"].items():
-            yield [_label(key, depth + 1), None, _input(value), None]
+            shown = value if isinstance(value, str) else _input(value)
+            yield [_label(key, depth + 1), None, shown, None]
 
 
 def _label(key: str, depth: int = 0, *, named: bool = False) -> str:
     """One of our keys in words; anything else is the user's own text."""
+    if not named and PARTY.fullmatch(key):
+        return "  " * depth + key[0].upper() + key[1:]
     if named or not re.fullmatch(r"[a-z][a-z0-9_ ]*", key):
         return Name("  " * depth + key)
     return "  " * depth + in_words(key)

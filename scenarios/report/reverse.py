@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from scenarios.report.figures import Summary, by_label, figures_of
+from scenarios.report.language import Phrase
 from scenarios.report.sheets import Cell, Figure, Kind, Name, Sheet
 
 # By kind of driver: its label, and how its move is shown.
@@ -73,7 +74,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
             ],
         )
     for found in summary.get("reverse_stress", ()):
-        subject = f"{100 * found['solvency_ratio']:g}%"
+        subject = Phrase(f"{100 * found['solvency_ratio']:g}%")
         notes = [] if "drivers" in found else ["Too few scenarios reach it to describe the shock."]
         headers = ["Value", "95% interval: from", "to"]
         yield Sheet("Reverse stress", headers, list(_outcomes(found)), subject, notes)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from scenarios.report.figures import Summary, by_label, figures_of
+from scenarios.report.language import Phrase
 from scenarios.report.sheets import Cell, Figure, Name, Sheet, in_words
 
 OPTIONAL = ("solvency_ratio", "solvency_ratio_change", "scr_liability_form")
@@ -34,32 +35,39 @@ def summarise(tree: xr.DataTree) -> Summary:
     return {"stresses": stresses} if stresses else {}
 
 
+def stress_label(name: str, own: Summary) -> str:
+    """The names of the standard sensitivities are ours, and the others the user's."""
+    return Phrase(in_words(name)) if own["illustrative"] else Name(name)
+
+
 def tables(summary: Summary) -> Iterator[Sheet]:
     if not (stresses := summary.get("stresses")):
         return
+    # Pairs, since the user may have taken the words of a standard sensitivity.
+    labelled = [(stress_label(name, own), own) for name, own in stresses.items()]
     notes = [ILLUSTRATIVE] if any(each["illustrative"] for each in stresses.values()) else []
     yield Sheet(
         "After a stress",
         ["Own funds", "SCR", "Solvency ratio"],
-        [["Base", *_levels(summary)], *([Name(k), *_levels(own)] for k, own in stresses.items())],
+        [["Base", *_levels(summary)], *([k, *_levels(own)] for k, own in labelled)],
     )
     yield Sheet(
         "Change from base",
         ["Own funds", "SCR", "Solvency ratio"],
-        [[Name(name), *_changes(own)] for name, own in stresses.items()],
+        [[name, *_changes(own)] for name, own in labelled],
         notes=["The errors are those of the differences, on the same scenarios.", *notes],
     )
     yield Sheet(
         "Stress",
         ["Shock", "Size"],
         [
-            [Name(name), Name(key), Figure(size, "percent", 2)]
-            for name, own in stresses.items()
+            [name, key, Figure(size, "percent", 2)]
+            for name, own in labelled
             for key, size in own["shocks"].items()
         ],
         notes=notes,
     )
-    for name, own in stresses.items():
+    for name, own in labelled:
         yield from _details(name, own, summary)
 
 
