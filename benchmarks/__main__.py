@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-# Ask for the others by name: stresses, bonds, vectors, validation, valuation, savings.
+# Ask for the others by name: scale, stresses, bonds, vectors, validation, valuation, savings.
 SUITES = ("kernels", "bootstrap", "reserving", "demo", "reading", "pension", "loans")
 
 if __name__ == "__main__":

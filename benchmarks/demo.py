@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from unittest.mock import patch
 
 import psutil
 
@@ -12,14 +13,15 @@ import scenarios
 from benchmarks.bootstrap import floor
 from benchmarks.timing import best_times, compare
 from benchmarks.twins import demo as twin
+from esg.errors import noting_warnings
 from scenarios.examples import example_study
 from scenarios.study.loading import load_study
 
 SCENARIOS = 100_000
-# Those that stochalm imports for the demo. xarray and numba load more of their own accord.
+# Those that the demo loads; xarray is what asks for dask.array and distributed.
 LIBRARIES = (
-    "dask, h5netcdf, h5py, numba, numpy, pandas, pydantic, rich, scipy.optimize, scipy.special, "
-    "typer, xarray"
+    "dask.array, distributed, h5netcdf, h5py, jinja2, matplotlib.figure, numba, numpy, pandas, "
+    "pydantic, rich, scipy.optimize, scipy.special, typer, xarray, xlsxwriter"
 )
 
 
@@ -38,7 +40,14 @@ def measure(*arguments, environment):
 
 
 def simulate():
-    return scenarios.run(example_study("motor"), scenarios=SCENARIOS, workers=1)
+    with noting_warnings():
+        return scenarios.run(example_study("motor"), scenarios=SCENARIOS, workers=1)
+
+
+def simulate_as_the_twin():
+    """Without what the twin lacks: SBR, indicators, the 1-in-200 event and the models' tests."""
+    with patch("scenarios.running.run.ANALYSES", ()):
+        return simulate()
 
 
 def beside_the_twin(**options):
@@ -54,6 +63,7 @@ def beside_the_twin(**options):
 
     name = f"Demo study, {SCENARIOS:,} scenarios"
     compare(name, simulate, "NumPy", with_numpy, target=4, floor=least, **options)
+    compare("  only what the twin does", simulate_as_the_twin, "NumPy", with_numpy, **options)
 
 
 def whole_command():

@@ -3,14 +3,17 @@
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from alm.projection.digest import Collector, digest
 from benchmarks.demo import measure
 from benchmarks.timing import compare
+from esg.sampling.streams import Streams, draw_normals
 from scenarios.examples import example_study
 from scenarios.running.chunks import DEFAULT_CHUNK, chunk_size, run_chunks
 from scenarios.running.workers import workers_on
@@ -50,7 +53,22 @@ def two_against_one(processes):
 
     with workers_on(None, 2, processes) as two, workers_on(None, 1) as one:
         name = f"Two {'processes' if processes else 'threads'}"
-        compare(name, on(two), "one thread", on(one), target=1.8, repeats=3)
+        compare(name, on(two), "one thread", on(one), target=1.8, repeats=5)
+
+
+def ceiling():
+    """What two cores give here on pure arithmetic, with no lock and no shared memory."""
+
+    def draw(_):
+        stream, out = Streams(seed=1, first=0, count=512).open("ceiling"), np.empty((64, 512))
+        for _ in range(4000):
+            draw_normals(stream, out)
+
+    def on(threads):
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(draw, range(2)))
+
+    compare("The machine's ceiling, two threads", lambda: on(2), "one", lambda: on(1))
 
 
 def cpu_seconds(work, repeats=1):
@@ -93,13 +111,14 @@ def ten_million():
         for count in (10**6, 10**7):
             before = sum(psutil.Process().cpu_times()[2:4])
             options = ("--scenarios", str(count), "--out", folder)
-            seconds, memory = measure("demo", *options, environment=None)
+            seconds, memory = measure("-m", "scenarios.cli", "demo", *options, environment=None)
             cpu = sum(psutil.Process().cpu_times()[2:4]) - before
             print(f"Demo, {count:,} scenarios: {seconds:.1f} s, CPU {cpu:.1f} s, {memory:.0f} MiB")
 
 
 def main():
     with every_core():
+        ceiling()
         two_against_one(processes=False)
         two_against_one(processes=True)
         costs_per_chunk()

@@ -22,7 +22,7 @@ from esg.sampling.interleaving import find_loops, loop_node
 ROOT = Path(__file__).parents[1]
 EXCUSED = {
     "esg.calibration.jumps._cost": "a likelihood, with no loop across scenarios",
-    "esg.sampling.gamma._try_again": "only the rejected draws, 5% at most",
+    "esg.sampling.gamma._try_again": "only the few draws that the squeeze leaves unsure",
     "esg.sampling.memory.row_to_write": "one prefetch for each cache line",
     "esg.models.indices._place": "a scatter, once for each step that has jumps",
 }

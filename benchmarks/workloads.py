@@ -8,6 +8,8 @@ import alm
 import esg
 from alm.loans import LoanBook
 from alm.loans.schedule import schedule
+from alm.projection.digest import digest
+from alm.projection.projector import Projector
 from benchmarks import bonds, loans, savings
 from esg.calibration.jumps import ratios_without_jumps
 
@@ -44,7 +46,8 @@ def companies():
     )
     line = alm.Line(claims=alm.Claims(triangle=triangle), new_business=plan)
     insurer = replace(bonds.book(300), liabilities={"line": line})
-    alm.project(insurer, replace(bonds.PLAIN, credit=bonds.CREDIT), **RUN)
+    economy = replace(bonds.PLAIN, credit=bonds.CREDIT)
+    digest(Projector(insurer, economy, years=2, seed=1, measure="real-world"), 0, 1100)
 
     fund, basis = savings.simulator(savings.company(savings.contracts(20, longest=5)))
     fund.project(next(basis.markets(0, 1024)))

@@ -147,7 +147,8 @@ def _sleeves(
             if held.index not in indices:
                 raise InputError(
                     f"holding '{held.name}' follows the index '{held.index}', which the economy "
-                    f"does not have. Add it, or name another. {suggest(held.index, indices)}"
+                    f"does not have. Add it (in a study, as [economy.indices.{held.index}]), or "
+                    f"name another. {suggest(held.index, indices)}"
                 )
             name = "equity" if isinstance(held, Equity) else "property"
             amounts[name, held.index, held.currency or ""].append(held.market_value)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,10 +9,12 @@ from alm.market import BLOCK
 from alm.projection.projector import Outcome, Projector
 from alm.risk.capital import ROUNDING, assets_needed
 from esg.arrays import Floats
+from esg.sampling.compiler import kernel
 
 # Percentiles by year, and figures by claims line, come from this many first scenarios.
 SAMPLE = 100_000
 SAMPLED = ("assets", "best_estimate", "own_funds")
+TALLIES = 64  # running sums kept side by side, so that they vectorise and still add in one order
 
 
 @dataclass(frozen=True)
@@ -77,24 +78,52 @@ def _losses(outcome: Outcome, width: int) -> dict[tuple[str, str], Floats]:
 def _by_year(projector: Projector, outcome: Outcome, width: int) -> dict[tuple[str, str], Floats]:
     paths, kept = {name: values[:, :width] for name, values in outcome.paths.items()}, {}
     for name, values in paths.items():
-        # Measured from one scenario, so that a certain figure has no error at all.
-        gaps = values - values[:, :1]
-        total = gaps.sum(axis=1)
-        kept["mean", name] = (values[:, 0] + total / width)[:, None]
-        kept["squares", name] = (np.einsum("tn,tn->t", gaps, gaps) - total**2 / width)[:, None]
+        kept["mean", name], kept["squares", name] = moments = np.empty((2, len(values), 1))
+        _moments(values, moments)
 
     zero = -ROUNDING * (abs(projector.assets) + abs(projector.best_estimate))
     for event, name in (("ruin", "own_funds"), ("overdraft", "cash"), ("depletion", "assets")):
-        so_far = paths[name] < zero
-        for before, now in pairwise(so_far):  # several times as fast as NumPy's `accumulate`
-            now |= before
-        kept["event", event] = np.array([[np.count_nonzero(year)] for year in so_far], dtype=float)
+        kept["event", event] = counts = np.empty((len(paths[name]), 1))
+        _ever_below(paths[name], zero, counts)
 
     if (sampled := min(SAMPLE - outcome.first, width)) > 0:
         kept |= {("sample", name): paths[name][:, :sampled] for name in SAMPLED}
         for liability, details in outcome.details.items():
             kept |= {(name, liability): values[:sampled] for name, values in details.items()}
     return kept
+
+
+@kernel
+def _moments(values: Floats, out: Floats) -> None:
+    """Each year's mean, and its sum of squared deviations."""
+    sums, squares, width = np.empty(TALLIES), np.empty(TALLIES), values.shape[1]
+    for year in range(len(values)):
+        row = np.ascontiguousarray(values[year])
+        start = row[0]  # Measured from one scenario, a certain figure has no error at all.
+        for lane in range(TALLIES):
+            sums[lane] = squares[lane] = 0.0
+        for first in range(0, width, TALLIES):
+            part = row[first : first + TALLIES]
+            for lane in range(len(part)):
+                gap = part[lane] - start
+                sums[lane] += gap
+                squares[lane] += gap * gap
+        total = square = 0.0
+        for lane in range(TALLIES):
+            total, square = total + sums[lane], square + squares[lane]
+        out[0, year, 0], out[1, year, 0] = start + total / width, square - total * total / width
+
+
+@kernel
+def _ever_below(values: Floats, level: float, out: Floats) -> None:
+    """How many scenarios have been below the level, by each year."""
+    seen = np.zeros(values.shape[1], dtype=np.int64)
+    for year in range(len(values)):
+        row, count = np.ascontiguousarray(values[year]), 0
+        for lane in range(len(row)):
+            seen[lane] |= row[lane] < level
+            count += seen[lane]
+        out[year, 0] = count
 
 
 class Collector:

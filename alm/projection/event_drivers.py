@@ -12,7 +12,7 @@ from esg.arrays import Floats
 from esg.errors import InputError
 from esg.generator import Block
 
-WIDTH = 8192  # scenarios drawn at once
+WIDTH = 25_000  # scenarios drawn at once
 TERMS = (1, 10)  # of the zero rates shown
 # Risks that are drawn as amounts, and so are their own drivers.
 DRAWN_RISKS = ("premium", "reinsurer_default", "default")

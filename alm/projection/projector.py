@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,20 +58,26 @@ def balance_paths(
     portfolio: Portfolio, market: Market, runoffs: Collection[Runoff]
 ) -> dict[str, Floats]:
     """The balance sheet and its flows, by (year, scenario), as the portfolio pays the run-offs."""
-    nothing = np.zeros((market.basis.years + 1, BLOCK))
-    outgo = sum((each.paid for each in runoffs), nothing)
-    valued = min([len(nothing), *(len(each.value) for each in runoffs)])
-    owed = sum((each.value[:valued] for each in runoffs), nothing[:valued])
+    dates = market.basis.years + 1
+    outgo = _total([each.paid for each in runoffs], dates)
+    valued = min([dates, *(len(each.value) for each in runoffs)])
+    owed = _total([each.value[:valued] for each in runoffs], valued)
     held = portfolio.project(market, outgo)
-    assets = nothing.copy()
-    for name in CLASSES:
-        assets += held[name]
+    assets = _total([held[name] for name in CLASSES], dates)
     paths = {"assets": assets, "best_estimate": owed, "own_funds": assets[:valued] - owed}
     if written := [each.premiums for each in runoffs if each.premiums is not None]:
-        paths["premiums"] = sum(written, nothing)
+        paths["premiums"] = _total(written, dates)
     if ceded := [each.ceded for each in runoffs if each.ceded]:
         paths["ceded_flows"], paths["recoverables"] = np.sum(ceded, axis=0)
     return paths | {"outgo": outgo} | held
+
+
+def _total(parts: Sequence[Floats], dates: int) -> Floats:
+    total = np.empty((dates, BLOCK))
+    total[:] = parts[0] if parts else 0.0
+    for part in parts[1:]:
+        total += part
+    return total
 
 
 class Projector:
@@ -151,9 +157,8 @@ class Projector:
         for market in self.basis.markets(first, count):
             with np.errstate(all="ignore"):  # What goes wrong is reported below, by scenario.
                 outcome = self.project(market)
-            both = np.vstack([outcome.paths["own_funds"], outcome.paths["assets"][-1:]])
-            wanted = both[:, : first + count - outcome.first]
-            for lane in np.flatnonzero(~np.isfinite(wanted).all(axis=0)):
+                total = outcome.paths["own_funds"].sum(axis=0) + outcome.paths["assets"][-1]
+            for lane in np.flatnonzero(~np.isfinite(total[: first + count - outcome.first])):
                 raise InputError(
                     f"own funds overflow in scenario {outcome.first + lane}. "
                     "Lower the volatilities, or shorten the horizon."

@@ -76,9 +76,14 @@ def value_at_risk(losses: ArrayLike, level: float) -> Estimate:
 def values_at_risk(losses: ArrayLike, levels: Sequence[float]) -> list[Estimate]:
     """`value_at_risk` at several levels, for the price of one."""
     sample = _sample(losses, *levels)
-    padded = np.concatenate([[-np.inf], sample, [np.inf]])
-    padded.sort()  # Vectorised, unlike a partition at several ranks.
-    ranks = (list(quantile_ranks(len(sample), float(level))) for level in levels)
+    ranks = [list(quantile_ranks(len(sample), float(level))) for level in levels]
+    padded, lowest = np.concatenate([[-np.inf], sample, [np.inf]]), int(np.min(ranks))
+    # A partition at one rank and a sort are vectorised, unlike a partition at several.
+    if lowest > len(sample) // 2:
+        padded.partition(lowest)
+        padded[lowest:].sort()
+    else:
+        padded.sort()
     return [Estimate(*padded[each].tolist()) for each in ranks]
 
 

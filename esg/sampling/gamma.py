@@ -9,7 +9,7 @@ from esg.sampling.compiler import inline, interleaved, kernel
 from esg.sampling.maths import join_exp, join_log, log, split_exp, split_log
 from esg.sampling.streams import draw_uniforms, next_normal, next_uniform
 
-REJECTED = -1.0
+UNSURE = -1.0
 
 
 @inline
@@ -19,16 +19,27 @@ def _base(shape: float) -> float:
 
 
 @inline
-def _cube(shape: float, normal: float) -> float:
-    root = 1.0 + normal / math.sqrt(9.0 * _base(shape))
-    return root * root * root
+def _squeeze(shape: float, normal: float, uniform: float) -> float:
+    """The draw, where it can be accepted without a logarithm; else UNSURE.
+
+    With d the base, the test is log u < 3d (log(1 + t) - t + t²/2 - t³/3). Its left side is at
+    most u - 1, and its right side at least -3d t⁴ / (4 min(1, 1 + t)).
+    """
+    base = _base(shape)
+    step = normal / math.sqrt(9.0 * base)
+    root, square = 1.0 + step, step * step
+    sure = (1.0 - uniform) * min(root, 1.0) > 0.75 * base * square * square
+    return base * (root * root * root) if sure else UNSURE
 
 
 @inline
-def _judge(shape: float, normal: float, cube: float, log_cube: float, log_uniform: float) -> float:
-    """The draw that `cube` stands for, or REJECTED."""
-    bound = 0.5 * normal * normal + _base(shape) * (1.0 - cube + log_cube)
-    return _base(shape) * cube if (cube > 0.0) & (log_uniform < bound) else REJECTED
+def _judge(shape: float, normal: float, uniform: float) -> float:
+    """The draw, by the full test; UNSURE if it is rejected."""
+    base = _base(shape)
+    root = 1.0 + normal / math.sqrt(9.0 * base)
+    cube = root * root * root
+    bound = 0.5 * normal * normal + base * (1.0 - cube + log(max(cube, 1e-300)))
+    return base * cube if (cube > 0.0) & (log(uniform) < bound) else UNSURE
 
 
 @inline
@@ -41,12 +52,15 @@ def _logarithms(values: Floats, twos: Floats, out: Floats) -> None:
 
 
 @kernel
-def _try_again(shapes: Floats, retries: Words, out: Floats) -> None:
+def _try_again(
+    shapes: Floats, normals: Floats, uniforms: Floats, retries: Words, out: Floats
+) -> None:
     for lane in range(len(out)):
-        while out[lane] == REJECTED:
-            normal = next_normal(retries, lane)
-            cube, log_uniform = _cube(shapes[lane], normal), log(next_uniform(retries, lane))
-            out[lane] = _judge(shapes[lane], normal, cube, log(max(cube, 1e-300)), log_uniform)
+        if out[lane] == UNSURE:
+            out[lane] = _judge(shapes[lane], normals[lane], uniforms[lane])
+            while out[lane] == UNSURE:
+                normal = next_normal(retries, lane)
+                out[lane] = _judge(shapes[lane], normal, next_uniform(retries, lane))
 
 
 @interleaved
@@ -59,18 +73,14 @@ def draw_gammas(
     `retries` stream, so no scenario's draws depend on its neighbours.
     """
     lanes = len(out)
-    room = np.empty((4, lanes))
-    uniform, cubes, logs, scratch = room[0], room[1], room[2], room[3]
+    room = np.empty((3, lanes))
+    uniform, logs, scratch = room[0], room[1], room[2]
     draw_uniforms(stream, uniform)
-    _logarithms(uniform, scratch, out)
-    for lane in range(lanes):
-        cubes[lane] = _cube(shapes[lane], normals[lane])
-    _logarithms(cubes, scratch, logs)
     small = 0
     for lane in range(lanes):
-        out[lane] = _judge(shapes[lane], normals[lane], cubes[lane], logs[lane], out[lane])
+        out[lane] = _squeeze(shapes[lane], normals[lane], uniform[lane])
         small += shapes[lane] < 1.0
-    _try_again(shapes, retries, out)
+    _try_again(shapes, normals, uniform, retries, out)
 
     # Gamma(a) = Gamma(a + 1) * U^(1/a). The uniform is drawn even when no scenario needs it.
     draw_uniforms(stream, uniform)

@@ -11,7 +11,7 @@ _RANGE = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,7}):\$?([A-Z]{1,3})\$?([1-9]\
 class TableOptions(BaseModel):
     """What to say about a file when it does not speak for itself."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, defer_build=True)
 
     sheet: str | None = Field(default=None, description="The sheet to read in a workbook.")
     range: str | None = Field(

@@ -100,7 +100,7 @@ def claims(summary: Summary) -> Iterator[Sheet]:
     )
     keys = ("stated_correlation", "one_year_correlation", "ultimate_correlation")
     rows = [
-        [f"{line} and {other}", *(Figure.at(pair, key, "number", 3) for key in keys)]
+        [Name(f"{line} / {other}"), *(Figure.at(pair, key, "number", 3) for key in keys)]
         for line, own in lines.items()
         for other, pair in own["correlations"].items()
         if line < other

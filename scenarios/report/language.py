@@ -94,7 +94,7 @@ class Language:
     def unit(self, money: Money) -> str:
         if self.code == "en" or not money.unit:
             return money.label
-        return self.say(f"{money.unit}s of {money.currency}".removesuffix(" of "))
+        return self.say(money.plural)
 
     def cell(self, cell: Cell, money: Money) -> str:
         if not isinstance(cell, Figure):

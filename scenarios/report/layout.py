@@ -38,6 +38,11 @@ class Money:
     def label(self) -> str:
         return f"{self.unit} {self.currency}".strip()
 
+    @property
+    def plural(self) -> str:
+        """Such as "millions of MAD"."""
+        return " of ".join(filter(None, [self.unit and f"{self.unit}s", self.currency]))
+
     def for_sheet(self, sheet: Sheet) -> "Money":
         """A small liability would be all zeros in the company's unit, so it takes its own."""
         small = sheet.size and sheet.size < self.divisor * SMALL

@@ -52,7 +52,7 @@ def test_the_terminal_summary(stochalm, study, edit):
     result = stochalm("run", study)
     summary = json.loads((study.parent / "results/summary.json").read_text())
     low, high = (bound / 1e6 for bound in summary["scr_interval"])
-    for text in ("[bold]Motor[/oops]", f"{low:,.1f} to {high:,.1f}", "dégâts and motor", "Reserve"):
+    for text in ("[bold]Motor[/oops]", f"{low:,.1f} to {high:,.1f}", "dégâts / motor", "Reserve"):
         assert text in result.stdout
     assert "before risk margin and tax" in result.stdout
 

@@ -62,38 +62,33 @@ def _gaps(found: Summary, money: Money, axes: Axes, say: Say) -> None:
 
 
 def stresses(summary: Summary) -> Iterator[Panel]:
-    found, money = summary.get("stresses", {}), Money.fitting(summary)
-    notes = [ILLUSTRATIVE] if any(own["illustrative"] for own in found.values()) else []
-    found = {stress_label(name, own): own for name, own in found.items()}
-    changes = {name: own["own_funds_change"] / money.divisor for name, own in found.items()}
-    if changes:
-        largest = sorted(changes, key=lambda name: -abs(changes[name]))[:MOST_STRESSES]
-        rows = {name: changes[name] for name in sorted(largest, key=changes.__getitem__)}
-        paint = partial(_changes, rows, money)
+    found = [(stress_label(name, own), own) for name, own in summary.get("stresses", {}).items()]
+    notes = [ILLUSTRATIVE] if any(own["illustrative"] for _, own in found) else []
+    if changes := [(own["own_funds_change"], name) for name, own in found]:
+        largest = sorted(changes, key=lambda row: -abs(row[0]))[:MOST_STRESSES]
+        paint = partial(_changes, sorted(largest), Money.fitting(summary))
         yield Panel("Largest changes in own funds", paint, margin=NAMED, notes=notes)
-    ratios = {name: own["solvency_ratio"] for name, own in found.items()}
-    if known := [name for name, ratio in ratios.items() if ratio is not None]:
-        rows = {
-            name: ratios[name] for name in sorted(known, key=ratios.__getitem__)[:MOST_STRESSES]
-        }
-        paint = partial(_ratios, rows, summary["solvency_ratio"])
+    ratios = [(own["solvency_ratio"], name) for name, own in found]
+    if lowest := sorted(row for row in ratios if row[0] is not None)[:MOST_STRESSES]:
+        paint = partial(_ratios, lowest, summary["solvency_ratio"])
         yield Panel("Lowest solvency ratios after a stress", paint, margin=NAMED, notes=notes)
 
 
-def _changes(rows: dict[str, float], money: Money, axes: Axes, say: Say) -> None:
-    colours = ["C1" if change < 0 else "C0" for change in rows.values()]
-    axes.barh(range(len(rows)), list(rows.values()), height=0.6, color=colours)
+def _changes(rows: list[tuple[float, str]], money: Money, axes: Axes, say: Say) -> None:
+    changes = [change / money.divisor for change, _ in rows]
+    colours = ["C1" if change < 0 else "C0" for change in changes]
+    axes.barh(range(len(rows)), changes, height=0.6, color=colours)
     axes.axvline(0, color=DARK, lw=0.8)
-    name_rows(axes, list(map(say, rows)))
+    name_rows(axes, [say(name) for _, name in rows])
     label(axes, amounts("Change", money, say), "")
 
 
-def _ratios(rows: dict[str, float], base: float | None, axes: Axes, say: Say) -> None:
-    axes.barh(range(len(rows)), [100 * ratio for ratio in rows.values()], height=0.6)
+def _ratios(rows: list[tuple[float, str]], base: float | None, axes: Axes, say: Say) -> None:
+    axes.barh(range(len(rows)), [100 * ratio for ratio, _ in rows], height=0.6)
     axes.axvline(100, color=FAULT, label=say("100%"))
     if base is not None:
         axes.axvline(100 * base, color=DARK, ls="--", label=say("Base"))
-    name_rows(axes, list(map(say, rows)))
+    name_rows(axes, [say(name) for _, name in rows])
     label(axes, say("Solvency ratio, %"), "")
 
 

@@ -11,6 +11,7 @@ from scenarios.report.charts.panels import SIZE, STYLE, Panel
 from scenarios.report.language import Language
 
 FONT = {"font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans"]}
+TICKS = 6  # intervals on an axis, at most
 UNDATED = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
@@ -21,6 +22,7 @@ def inline_svg(panel: Panel, language: Language, *, salt: str) -> str:
         # Fixed margins: fitting them would draw every chart twice.
         figure = Figure(SIZE)
         axes = figure.add_axes((panel.margin, 0.27, 0.96 - panel.margin, 0.7))
+        axes.locator_params(nbins=TICKS)
         panel.paint(axes, language.say)
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), ScalarFormatter):

@@ -87,8 +87,7 @@ def whole_ticks(axes: Axes) -> None:
 
 def amounts(name: str, money: Money, say: Say) -> str:
     """The label of an axis in money."""
-    unit = say(f"{money.unit}s of {money.currency}".removesuffix(" of ")) if money.unit else ""
-    unit = unit or money.currency
+    unit = say(money.plural) if money.unit else money.currency
     return ", ".join(filter(None, [say(name), unit.replace("$", r"\$")]))
 
 

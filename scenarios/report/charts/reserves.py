@@ -1,6 +1,5 @@
 """A triangle's development, its reserve, the bootstrap's distributions and its residuals."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -14,6 +13,7 @@ from scenarios.report.charts.panels import (
     FAULT,
     Panel,
     Say,
+    amounts,
     label,
     name_ticks,
     whole_ticks,
@@ -21,13 +21,13 @@ from scenarios.report.charts.panels import (
 )
 from scenarios.report.evidence import stored
 from scenarios.report.figures import Summary
+from scenarios.report.layout import Money
 
 PERIODS = {
     "origin": ("Residuals by origin", "Origin"),
     "development": ("Residuals by development", "Development period"),
     "calendar": ("Residuals by calendar period", "Calendar period, from the first"),
 }
-UNITS = ("", "thousands", "millions", "billions")
 NAMED_ORIGINS = 5  # in a legend
 
 
@@ -73,9 +73,8 @@ def _residual_panels(residuals: Summary, line: str) -> Iterator[Panel]:
 
 def _in_units(size: float, name: str, say: Say, currency: str = "") -> tuple[float, str]:
     """The divisor that leaves a few digits, and the axis's label with its unit."""
-    power = min(int(math.log10(max(size / 5, 1))) // 3, len(UNITS) - 1)
-    unit = f"{say(UNITS[power]) if power else ''} {currency}".strip()
-    return 1000.0**power, say(name) + (f", {unit}" if unit else "")
+    money = Money.of_size(20 * size, currency)
+    return money.divisor, amounts(name, money, say)
 
 
 def _distribution(law: Summary, name: str, currency: str, axes: Axes, say: Say) -> None:
