@@ -23,7 +23,6 @@ from alm.regimes.sbr import SBR
 from alm.regimes.solvency2 import Solvency2
 from alm.reserving import compare_reserves, fit_laws, reserve
 from alm.reserving.bootstrap import bootstrap
-from alm.reserving.chain_ladder import chain_ladder
 from alm.reserving.triangle import Triangle
 from alm.risk.capital import capital
 from alm.risk.measures import tail_value_at_risk, value_at_risk
@@ -81,7 +80,6 @@ __all__ = [
     "bootstrap",
     "break_even_premium",
     "capital",
-    "chain_ladder",
     "compare_reserves",
     "fit_laws",
     "indicators",

@@ -61,7 +61,7 @@ def ceiling():
 
     def draw(_):
         stream, out = Streams(seed=1, first=0, count=512).open("ceiling"), np.empty((64, 512))
-        for _ in range(4000):
+        for _ in range(20_000):
             draw_normals(stream, out)
 
     def on(threads):

@@ -11,7 +11,6 @@ from pathlib import Path
 from pkgutil import walk_packages
 
 import pytest
-import xarray as xr
 from pydantic import BaseModel
 from typer.main import get_command
 
@@ -26,9 +25,27 @@ from scenarios import study as study_package
 from scenarios.cli import app
 from scenarios.report.figures import to_json
 from scenarios.report.summary import summarise
+from scenarios.store.results import open_results
 from scenarios.study.regimes import REGIMES
 
 STORED = Path(__file__).parent / "stored"
+FOLDERS = ("format-1", "format-1-full")
+NEXT_YEAR = """valuation_date = 2023-12-31
+currency = "MAD"
+simulation.scenarios = 100
+curve.flat = 0.03
+economy.rates = { model = "vasicek", speed = 0.2, volatility = 0.007 }
+assets.file = "holdings.csv"
+[ifrs17]
+confidence = 0.75
+closing.opening = "OPENING"
+[ifrs17.groups.temporaire]
+portfolio = "vie"
+cohort = 2022
+model = "general"
+actual = { claims = 200e6 }
+expected = { times = [1], claims = [200e6], risk_adjustment = [40e6], coverage_units = [1] }
+"""
 PACKAGES = (esg, alm, scenarios, solvency2, underwriting, sbr, cima, morocco_margin, accounts)
 # The fields of these classes are the keys of a table under [regimes].
 REGIME_TABLES = [
@@ -73,24 +90,45 @@ def test_the_interface_is_the_promised_one():
     assert set(interface()) == set((STORED / "interface.txt").read_text().splitlines())
 
 
-def keys_of(summary):
-    for key, value in summary.items():
-        yield (key,)
-        if isinstance(value, dict):
-            yield from ((key, *inner) for inner in keys_of(value))
+def leaves(summary, *above):
+    """Each figure by its path of keys. Tables in a list are numbered."""
+    if isinstance(summary, list) and summary and isinstance(summary[0], dict):
+        summary = dict(enumerate(summary))
+    if not isinstance(summary, dict):
+        return {above: summary}
+    return {path: x for key, own in summary.items() for path, x in leaves(own, *above, key).items()}
 
 
-def test_a_study_of_format_1_still_runs_and_keeps_its_keys(stochalm, tmp_path):
-    stored = json.loads((STORED / "format-1/summary.json").read_text())
-    fresh = json.loads(stochalm("run", STORED / "format-1", "--out", tmp_path, "--json").stdout)
-    assert set(keys_of(stored)) <= set(keys_of(fresh))
+def stored_summary(name):
+    return leaves(json.loads((STORED / name / "summary.json").read_text()))
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_stored_study_still_runs_and_keeps_its_keys(name, stochalm, tmp_path):
+    stored = stored_summary(name)
+    fresh = leaves(json.loads(stochalm("run", STORED / name, "--out", tmp_path, "--json").stdout))
+    assert not stored.keys() - fresh.keys()
     for key in ("own_funds", "scr"):
-        assert fresh[key] == pytest.approx(stored[key], rel=1e-9)
+        assert fresh[key,] == pytest.approx(stored[key,], rel=1e-9)
 
 
-def test_results_and_scenarios_of_format_1_still_open(stochalm):
-    stored = json.loads((STORED / "format-1/summary.json").read_text())
-    with xr.open_datatree(STORED / "format-1/results.nc") as tree:
-        summary = json.loads(to_json(summarise(tree)))
-    assert {key: summary[key] for key in stored} == stored
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_stored_result_still_opens_whole(name):
+    stored = stored_summary(name)
+    opened = leaves(json.loads(to_json(summarise(open_results(STORED / name)))))
+    assert {key: opened[key] for key in stored} == stored
+    assert scenarios.compare(STORED / name, STORED / name)["scr"]["change"] == 0
+
+
+def test_a_stored_closing_still_opens_the_next(stochalm, tmp_path):
+    opening = (STORED / "format-1-full").as_posix()
+    (tmp_path / "holdings.csv").write_text("name,class,market_value\nBank,cash,1e9\n")
+    (tmp_path / "study.toml").write_text(NEXT_YEAR.replace("OPENING", opening))
+    closing = json.loads(stochalm("run", tmp_path, "--json").stdout)["ifrs17"]["closing"]
+    before = stored_summary("format-1-full")
+    path = ("ifrs17", "closing", "by_component")
+    assert closing["by_component"]["opening"]["margin"] == before[*path, "closing", "margin"] > 0
+
+
+def test_stored_scenarios_still_open(stochalm):
     assert stochalm("validate", STORED / "format-1/scenarios.nc").exit_code == 0

@@ -66,11 +66,6 @@ def modified_duration(times: ArrayLike, amounts: ArrayLike, rate: float) -> floa
     return macaulay_duration(times, amounts, rate) / (1 + rate)
 
 
-def fisher_weil_duration(times: ArrayLike, amounts: ArrayLike, curve: Curve) -> float:
-    """The mean time of the flows, weighted by their values on a curve."""
-    return weighted_mean(times, present_values(times, amounts, curve))
-
-
 def convexity(times: ArrayLike, amounts: ArrayLike, rate: float) -> float:
     """The second derivative of the value in the yield, over the value."""
     when = np.asarray(times, dtype=float)

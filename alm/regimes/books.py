@@ -83,22 +83,8 @@ class Book:
         return self.gross - self.ceded
 
     @property
-    def net_by_part(self) -> dict[str, float]:
-        return {
-            part: gross - self.ceded_by_part[part] for part, gross in self.gross_by_part.items()
-        }
-
-    @property
     def ceded_flows(self) -> Schedule:
         return merged(self.gross_flows, (self.net_flows[0], -self.net_flows[1]))
-
-    @property
-    def gross_run_off(self) -> Floats:
-        return run_off(self.gross_flows, self.curve)
-
-    @property
-    def net_run_off(self) -> Floats:
-        return run_off(self.net_flows, self.curve)
 
 
 def run_off(flows: Schedule, curve: Curve) -> Floats:

@@ -1,9 +1,8 @@
 """Claims triangles and what they say of future payments."""
 
 from alm.reserving.bootstrap import bootstrap
-from alm.reserving.chain_ladder import chain_ladder
 from alm.reserving.laws import fit_laws
 from alm.reserving.reserves import compare_reserves, reserve
 from alm.reserving.triangle import Triangle
 
-__all__ = ["Triangle", "bootstrap", "chain_ladder", "compare_reserves", "fit_laws", "reserve"]
+__all__ = ["Triangle", "bootstrap", "compare_reserves", "fit_laws", "reserve"]

@@ -51,9 +51,6 @@ class Revaluation:
         gaps = {name: draws - base.draws[name] for name, draws in self.draws.items()}
         return Estimate.around(self.own_funds - base.own_funds, _error(gaps))
 
-    def changes_by_holding(self, base: "Revaluation") -> Floats:
-        return self.assets_by_holding - base.assets_by_holding
-
     @property
     def standard_error(self) -> float:
         """Of the best estimate, and so of own funds."""

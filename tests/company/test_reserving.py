@@ -16,7 +16,7 @@ MOTOR = motor_triangle()
 
 
 def test_chain_ladder():
-    fit = alm.chain_ladder(MOTOR)
+    fit = alm.reserve(MOTOR)
     assert_motor_case("cl_factors", fit["factor"][:-1])
     assert_motor_case("cl_ultimates_2008_2022", fit["ultimate"])
     assert_motor_case("cl_reserves_2008_2022", fit["reserve"].sel(origin=range(2008, 2023)))
@@ -85,7 +85,7 @@ def test_a_triangle_without_noise_has_a_certain_reserve(origins, ages, late, see
     past = np.add.outer(np.arange(origins), np.arange(ages)) < origins + late
     triangle = alm.Triangle(np.where(past, square, NAN), cumulative=False)
     truth = np.where(past, 0, square).sum(axis=1)
-    np.testing.assert_allclose(alm.chain_ladder(triangle)["reserve"], truth, atol=1e-9)
+    np.testing.assert_allclose(alm.reserve(triangle)["reserve"], truth, atol=1e-9)
     draws = alm.bootstrap(triangle, scenarios=3, seed=seed)
     np.testing.assert_allclose(draws["reserve"][:, 2], truth, atol=1e-9)
     np.testing.assert_allclose(draws["one_year_loss"], 0, atol=1e-9)

@@ -59,8 +59,9 @@ def test_each_foreign_curve_is_shocked_on_its_own_rates_on_request():
     revaluer = Revaluer(company([HOME, ABROAD]), ECONOMY)
     stress = alm.Stress(rates=lambda _, rates: 0.4 * rates)
     changes = 100 * (np.array([1.042, 1.07]) ** -10 - np.array([1.03, 1.05]) ** -10)
-    assert revaluer(stress, abroad=True).changes_by_holding(revaluer()) == pytest.approx(changes)
-    assert revaluer(stress).changes_by_holding(revaluer()) == pytest.approx([changes[0], 0])
+    base = revaluer().assets_by_holding
+    assert revaluer(stress, abroad=True).assets_by_holding - base == pytest.approx(changes)
+    assert revaluer(stress).assets_by_holding - base == pytest.approx([changes[0], 0])
 
 
 def test_in_a_plan_foreign_shares_earn_the_short_rate_and_their_premium():

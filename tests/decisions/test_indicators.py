@@ -135,7 +135,6 @@ def test_measures_match_quantlib(seed):
     assert measures.implied_yield(*flows, price) == pytest.approx(rate, abs=1e-12)
     for ours, kind in (
         (measures.macaulay_duration(*flows, rate), ql.Duration.Macaulay),
-        (measures.fisher_weil_duration(*flows, esg.Curve.flat(rate)), ql.Duration.Macaulay),
         (measures.modified_duration(*flows, rate), ql.Duration.Modified),
     ):
         assert ours == pytest.approx(ql.CashFlows.duration(leg, theirs, kind, False, today))

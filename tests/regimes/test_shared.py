@@ -15,6 +15,7 @@ import alm
 import esg
 from alm.regimes import provisions
 from alm.regimes.assessment import Assessment
+from alm.regimes.books import run_off
 from alm.regimes.parameters import Bundled, Parameters
 from alm.regimes.regime import Notes, Regime
 from alm.regimes.running import assess
@@ -100,7 +101,8 @@ def test_a_book_shows_reinsurance_before_the_allowance_for_default():
     assert book.net + book.default_allowance == pytest.approx(subject.base.best_estimate)
     assert book.default_allowance > 0
     assert book.ceded_by_part["claims"] == pytest.approx(0.3 * book.gross_by_part["claims"])
-    assert [book.gross_run_off[0], book.net_run_off[0]] == pytest.approx([book.gross, book.net])
+    today = [run_off(flows, book.curve)[0] for flows in (book.gross_flows, book.net_flows)]
+    assert today == pytest.approx([book.gross, book.net])
     assert book.payments.tolist() == [100, 160, 190, 209]
     assert book.reserve == pytest.approx(book.ultimates.sum() - 659)
     assert (book.unearned, book.written, book.next_premium) == (80, None, None)
@@ -109,7 +111,7 @@ def test_a_book_shows_reinsurance_before_the_allowance_for_default():
 def test_the_run_off_values_what_is_left_at_each_year_end():
     book = subject_of(debt=alm.CashFlows(times=[0, 1, 2.5], amounts=[5, 10, 20])).books["debt"]
     expected = [5 + 10 / 1.03 + 20 / 1.03**2.5, 20 / 1.03**1.5, 20 / 1.03**0.5, 0]
-    assert book.net_run_off == pytest.approx(expected)
+    assert run_off(book.net_flows, book.curve) == pytest.approx(expected)
 
 
 def test_a_charge_may_leave_out_the_liabilities_that_gain():

@@ -72,11 +72,11 @@ def summary(folder):
 
 def test_the_page_opens_with_the_figures_and_the_warnings(folder, summary):
     page = Page(folder)
-    opening = " ".join(page.texts[: page.texts.index("Not modelled")])
+    opening = " ".join(page.texts[: page.texts.index("Not modelled:")])
     low, high = (each / 1e6 for each in summary["scr_interval"])
     for text in (
         f"{summary['own_funds'] / 1e6:,.1f} million MAD",
-        f"{summary['scr'] / 1e6:,.1f} million MAD 95% interval {low:,.1f} to {high:,.1f}",
+        f"{summary['scr'] / 1e6:,.1f} million MAD 95% interval: {low:,.1f} to {high:,.1f}",
         f"{summary['solvency_ratio']:.0%}",
         f"Reserve {summary['risks']['reserve']['contribution'] / 1e6:,.1f}",
         "ILLUSTRATIVE",

@@ -30,7 +30,7 @@ MOST_DRIVERS = 10
 
 
 def losses(tree: xr.DataTree, summary: Summary) -> Iterator[Panel]:
-    money, loss = Money.fitting(summary), tree["loss"].values
+    money, loss = Money.fitting(summary), tree.dataset["loss"].values
     if np.ptp(loss) > 1e-9 * abs(summary["assets"]):
         paint = partial(_distribution, loss, summary, money)
         yield Panel("Distribution of the one-year loss", paint, scenarios=len(loss))
@@ -92,7 +92,7 @@ def _drivers(ranked: list[tuple[str, float]], axes: Axes, say: Say) -> None:
 def own_funds(tree: xr.DataTree, summary: Summary) -> Iterator[Panel]:
     money = Money.fitting(summary)
     for key in ("own_funds", "assets"):
-        table = tree["projection"][f"{key}_percentile"]
+        table = tree.children["projection"].dataset[f"{key}_percentile"]
         values = table.values[..., 0].T / money.divisor
         paint = partial(_by_year, table["percentile"].values.tolist(), values, key, money)
         yield Panel(in_words(key), paint, scenarios=int(table.attrs["scenarios"]))

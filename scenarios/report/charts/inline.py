@@ -2,6 +2,7 @@
 
 import io
 import re
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, ScalarFormatter
 from scenarios.report.charts.panels import SIZE, STYLE, Panel
 from scenarios.report.language import Language
 
-FONT = {"font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans"]}
+FONT: dict[Any, Any] = {"font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans"]}
 TICKS = 6  # intervals on an axis, at most
 UNDATED = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
