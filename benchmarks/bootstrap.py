@@ -12,6 +12,7 @@ from esg.sampling.gamma import draw_gammas
 from esg.sampling.streams import Streams, draw_normals, draw_uniforms
 
 DRAWS = 20_000
+CHUNK = 2000  # of the NumPy twin, to stay in the cache
 LANES = 512
 
 
@@ -49,12 +50,15 @@ def main(**options):
         resampled = chainladder.BootstrapODPSample(n_sims=DRAWS, random_state=1)
         return chainladder.Chainladder().fit(resampled.fit_transform(sample)).ibnr_
 
-    def with_numpy():
-        def pick(cells, size):
-            return generator.integers(size, size=(cells, DRAWS))
+    def pick(cells, size):
+        return generator.integers(size, size=(cells, CHUNK))
 
+    def chunk():
         future = twin.future_increments(paid, pick, generator.standard_gamma)
         return future.sum(axis=1), twin.expected_payments(paid, future, 1)
+
+    def with_numpy():
+        return list(map(np.hstack, zip(*(chunk() for _ in range(DRAWS // CHUNK)), strict=True)))
 
     def ours():
         return alm.bootstrap(triangle, scenarios=DRAWS, seed=1)

@@ -1,7 +1,7 @@
 """Mack's (1994) two tests of the chain ladder's assumptions."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,12 @@ class Test(NamedTuple):
     mean: float
     variance: float
     band: float  # standard deviations on either side of the mean
+
+    def verdict(self) -> dict[str, Any]:
+        margin = self.band * math.sqrt(self.variance)
+        low, high = self.mean - margin, self.mean + margin
+        rejected = not low <= self.statistic <= high
+        return self._asdict() | {"band": [low, high], "rejected": rejected}
 
 
 def hypothesis_tests(development: Development) -> dict[str, Test]:

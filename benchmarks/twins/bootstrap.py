@@ -33,23 +33,33 @@ def future_increments(paid, pick, gamma):
     pool = residuals[~np.isnan(residuals)] * np.sqrt(past.sum() / freedom)
     pool -= pool.mean()
 
-    drawn = pool[pick(past.sum(), len(pool))]
-    pseudo = np.full((size, size, drawn.shape[1]), np.nan)
-    pseudo[past] = fitted[past, None] + drawn * np.sqrt(abs(fitted[past, None]))
-    means = np.diff(complete(pseudo.cumsum(axis=1)), axis=1, prepend=0)[~past]
-    payments = np.zeros_like(pseudo)
-    payments[~past] = np.sign(means) * dispersion * gamma(abs(means) / dispersion)
+    picks, cells = pick(past.sum(), len(pool)), past.cumsum().reshape(past.shape) - 1
+    level, payments = np.zeros((size, picks.shape[1])), np.zeros((size, size, picks.shape[1]))
+    for age in range(size):
+        known, mean = size - age, fitted[: size - age, age, None]
+        opening = level[:known].sum(axis=0)
+        level[:known] += mean + np.sqrt(abs(mean)) * pool[picks[cells[:known, age]]]
+        if age:
+            means = level[known:] * (level[:known].sum(axis=0) / opening - 1)
+            level[known:] += means
+            np.copysign(dispersion * gamma(abs(means) / dispersion), means, payments[known:, age])
     return payments
 
 
 def expected_payments(paid, increments, year):
     """Those of each later year, by the chain ladder on what is known at the end of `year`."""
     size = len(paid)
-    calendar = np.add.outer(np.arange(size), np.arange(size)) - (size - 1)
-    known = (np.nan_to_num(np.diff(paid, prepend=0))[..., None] + increments).cumsum(axis=1)
-    known[calendar > year] = np.nan
-    expected = np.diff(complete(known), axis=1, prepend=0)
-    return np.array([expected[calendar == later].sum(axis=0) for later in range(year + 1, size)])
+    level = np.fliplr(paid).diagonal()[:, None].repeat(increments.shape[2], axis=1)
+    expected = np.zeros((size - 1 - year, increments.shape[2]))
+    for age in range(1, size):
+        first, known = size - age, size - age + year  # origins: first simulated, first projected
+        opening = paid[:first, age - 1].sum() + level[first:known].sum(axis=0)
+        level[first:known] += increments[first:known, age]
+        closing = paid[:first, age].sum() + level[first:known].sum(axis=0)
+        means = level[known:] * (closing / opening - 1)
+        level[known:] += means
+        expected[: len(means)] += means
+    return expected
 
 
 def mack_increments(paid, sigma2, pick, gamma):

@@ -12,6 +12,7 @@ from esg.curves.market import SAME_TIME, Market
 from esg.curves.smith_wilson import SmithWilson
 from esg.errors import warn
 
+JUMP = 0.05  # from one year's forward rate to the next
 Method = Literal["bootstrap", "nelson-siegel", "svensson", "smith-wilson"]
 Extrapolation = Literal["flat", "smith-wilson", "solvency2-2027"]
 
@@ -69,6 +70,19 @@ def converged(fit: CurveFit, curve: SmithWilson, point: float, source: str) -> C
         parameters={"ufr": curve.ufr, "alpha": curve.alpha, "convergence_point": point},
         curve=curve,
     )
+
+
+def warn_of_jumps(curve: Curve, years: float) -> None:
+    """Two close quotes that disagree leave a spike in the forward rates, which scenarios follow."""
+    forwards = np.expm1(-np.diff(curve.log_discount(np.arange(math.floor(years) + 1.0))))
+    jumps = abs(np.diff(forwards))
+    if jumps.max(initial=0) > JUMP:
+        at = int(jumps.argmax())
+        warn(
+            f"the curve's forward rate jumps from {forwards[at]:.1%} to {forwards[at + 1]:.1%} in "
+            f"year {at + 2}, and simulated rates follow it. Check the quotes near that term, or "
+            'smooth them with method = "svensson".'
+        )
 
 
 def measured(fit: CurveFit, market: Market) -> CurveFit:

@@ -84,6 +84,7 @@ def curve(
     """Build a zero-coupon curve from a table of rates."""
     from esg.curves import CurveFitter
     from esg.curves.bootstrap import LONGEST
+    from esg.curves.fit import warn_of_jumps
     from esg.errors import InputError, check_whole
     from scenarios.readers import CurveTable
     from scenarios.report.curves import curve_report, summarise_curve
@@ -133,6 +134,7 @@ def curve(
                 raise InputError(f"{file.name} holds parameters; --compare needs a file of rates.")
             others = CurveFitter(**section.settings()).compare(**points_of(source))
         summary = summarise_curve(source.reading, kind_of(source), fit, others, years)
+        warn_of_jumps(fit.curve, min(fit.fitted_to, fit.curve.last_maturity))
     if plot:
         from scenarios.report.charts.curves import curve_panels
         from scenarios.running.evidence import curve_evidence

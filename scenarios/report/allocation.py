@@ -31,7 +31,7 @@ COLUMNS: dict[str, tuple[str, Kind, int]] = {
     "surplus_return": ("Surplus return", "percent", 2),
     "surplus_volatility": ("Surplus volatility", "percent", 2),
     "duration": ("Duration", "number", 2),
-    "duration_gap": ("Duration gap", "number", 2),
+    "leveraged_duration_gap": ("Leveraged duration gap", "number", 2),
     "turnover": ("Turnover", "percent", 1),
     "switching_cost": ("Cost to switch", "money", 1),
     "search_expected_return": ("Expected return", "percent", 2),
@@ -92,7 +92,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     if found["breaches"]:
         yield Sheet("Limits that today's mix breaks", [], [[_label(x)] for x in found["breaches"]])
     mixes = [(MIXES[name], mix) for name, mix in found["mixes"].items()]
-    keys = ("duration_gap", "turnover", "switching_cost")
+    keys = ("leveraged_duration_gap", "turnover", "switching_cost")
     yield _sheet("Mixes within the limits", mixes, keys, weights=True)
     yield _sheet("Their returns", mixes, (*RETURNS, *SURPLUS))
     if "closed_form" in found:

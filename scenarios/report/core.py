@@ -5,9 +5,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from scenarios.report.figures import Summary
-from scenarios.report.sheets import SHOWN_YEARS, Cell, Figure, Kind, Name, Sheet, in_words
+from scenarios.report.sheets import (
+    SHOWN_YEARS,
+    Cell,
+    Figure,
+    Kind,
+    Name,
+    Sheet,
+    in_words,
+    year_label,
+)
 
 RATIO = "Solvency ratio, before risk margin and tax"
+MACK = "Half of sound triangles fail the test of correlation, and 1 in 20 that of the calendar."
+OTHER = (
+    "Other is what no single risk explains in a simulated value, and the certain cost of what "
+    "enters a pension's perimeter in the year."
+)
 
 
 def solvency(summary: Summary) -> Iterator[Sheet]:
@@ -35,8 +49,13 @@ def _solvency(summary: Summary) -> Iterator[list[Cell]]:
     else:
         yield [RATIO, *_bounded(summary, "solvency_ratio", "percent")]
     for name, figures in summary["liabilities"].items():
-        if "scr_error" in figures:
-            yield [f"Valuation error in that SCR: {name}", *_bounded(figures, "scr_error")]
+        if "scr_error" in figures and summary["solvency_ratio"] is not None:
+            value, *ends = (
+                each / summary["scr"]
+                for each in (figures["scr_error"], *figures["scr_error_interval"])
+            )
+            shown = Figure(value, "percent", 1), Figure(value, "percent", 1, ends, bounds=True)
+            yield [f"Valuation error in that SCR: {name}", *shown]
     if summary["scr_liability_form"] is not None:
         yield ["SCR, liability form", *_bounded(summary, "scr_liability_form")]
 
@@ -76,7 +95,11 @@ def capital(summary: Summary) -> Iterator[Sheet]:
     low, high = summary["diversification_interval"]
     rows.append(["Diversification", Figure(-summary["diversification"], interval=(-high, -low))])
     rows.append(["SCR", *[Figure.at(summary, "scr")] * 2, share(summary["scr"])])
-    yield Sheet("Where the loss comes from", ["Stand-alone", "Contribution", "Share"], rows)
+    headers, notes = (
+        ["Stand-alone", "Contribution", "Share"],
+        [OTHER] * ("other" in summary["risks"]),
+    )
+    yield Sheet("Where the loss comes from", headers, rows, notes=notes)
     rows = [
         [
             f"{100 * float(level):g}%",
@@ -98,6 +121,17 @@ def claims(summary: Summary) -> Iterator[Sheet]:
     yield Sheet(
         "Claims, undiscounted", ["Reserve", "One-year deviation", "Ultimate deviation"], rows
     )
+    for line, tests in summary.get("chain_ladder_tests", {}).items():
+        rows = [
+            [
+                in_words(name),
+                *(Figure(each, "number", 2) for each in (test["statistic"], *test["band"])),
+                "rejected" if test["rejected"] else "not rejected",
+            ]
+            for name, test in tests.items()
+        ]
+        headers = ["Statistic", "Band: from", "to", "Assumption"]
+        yield Sheet("Mack's tests of the chain ladder", headers, rows, line, [MACK])
     keys = ("stated_correlation", "one_year_correlation", "ultimate_correlation")
     rows = [
         [Name(f"{line} / {other}"), *(Figure.at(pair, key, "number", 3) for key in keys)]
@@ -131,6 +165,7 @@ def projection(summary: Summary) -> Iterator[Sheet]:
 
     # The assets may run out wholly between two of the usual years.
     telling = (bisect_left(depleted, share) for share in (0.05, 0.5, 0.95))
-    years = sorted({year for year in (*SHOWN_YEARS, *telling, horizon) if 0 < year <= horizon})
-    rows = [[Name(year), *(cell(key, year) for key in columns)] for year in years]
-    yield Sheet("Year", list(columns.values()), rows)
+    shown, years = {*SHOWN_YEARS, *telling, horizon}, range(1, horizon + 1)
+    rows = [[year_label(year), *(cell(key, year) for key in columns)] for year in years]
+    minor = [at for at, year in enumerate(years) if year not in shown]
+    yield Sheet("Year", list(columns.values()), rows, minor=minor)

@@ -1,4 +1,4 @@
-"""The evidence that a result keeps on its models, and the verdict of its scenario tests."""
+"""The evidence that a result keeps on its models, and the verdicts of their tests."""
 
 import json
 from collections.abc import Iterator
@@ -27,6 +27,11 @@ def stored(tree: xr.DataTree, part: str) -> Summary:
 
 
 def summarise(tree: xr.DataTree) -> Summary:
+    tests = {line: own["tests"] for line, own in stored(tree, "claims").items() if own.get("tests")}
+    return _scenario_tests(tree) | ({"chain_ladder_tests": tests} if tests else {})
+
+
+def _scenario_tests(tree: xr.DataTree) -> Summary:
     if not (verdict := stored(tree, "martingales")):
         return {}
     families: Summary = {}

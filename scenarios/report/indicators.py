@@ -19,7 +19,7 @@ BALANCE: tuple[Column, ...] = (
     ("Funding ratio", "funding_ratio", "percent", 1),
     ("Duration gap", "duration_gap", "number", 2),
     ("Leveraged duration gap", "leveraged_duration_gap", "number", 2),
-    ("Effective duration gap", "effective_duration_gap", "number", 2),
+    ("Effective duration gap, leveraged", "effective_duration_gap", "number", 2),
     ("Value of a basis point", "basis_point_value", "money", 1),
 )
 MEASURES: tuple[Column, ...] = (

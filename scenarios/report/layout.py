@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rich import box
 from rich.console import RenderableType
@@ -12,6 +12,7 @@ from rich.text import Text
 from scenarios.report.figures import Summary
 from scenarios.report.sheets import Cell, Figure, Sheet
 
+LOPSIDED = 2  # One side of an interval over the other. Beyond it, ± would mislead.
 SMALL = 5  # In the company's unit. One decimal then leaves two digits at most.
 
 
@@ -22,11 +23,17 @@ class Money:
     divisor: float
     unit: str
     currency: str
+    decimals: int = 1
 
     @classmethod
     def fitting(cls, summary: Summary) -> "Money":
         size = max(abs(summary["assets"]), abs(summary["best_estimate"] or 0))
-        return cls.of_size(size, summary["currency"])
+        money = cls.of_size(size, summary["currency"])
+        if summary.get("solvency_ratio") is None:
+            return money
+        # Three digits of the SCR, so that a reader can work out the ratio again.
+        decimals = 2 - math.floor(math.log10(summary["scr"] / money.divisor))
+        return replace(money, decimals=min(max(decimals, 1), 4))
 
     @classmethod
     def of_size(cls, size: float, currency: str) -> "Money":
@@ -49,7 +56,9 @@ class Money:
         return Money.of_size(sheet.size or 0, self.currency) if small else self
 
     def __call__(self, amount: float) -> str:
-        return f"{amount / self.divisor:z,.1f}" if math.isfinite(amount) else "unbounded"
+        return (
+            f"{amount / self.divisor:z,.{self.decimals}f}" if math.isfinite(amount) else "unbounded"
+        )
 
     def within(self, figures: Summary, key: str) -> str:
         return self.around(figures[key], figures[f"{key}_interval"])
@@ -80,7 +89,7 @@ def sheets(tables: Iterable[Sheet], money: Money) -> Iterator[RenderableType]:
             own = money.for_sheet(sheet)
             title = ": ".join(filter(None, [sheet.title, sheet.subject]))
             title += f" (in {own.label or 'units'})" if own != money else ""
-            rows = ([cell_text(cell, own) for cell in row] for row in sheet.rows)
+            rows = ([cell_text(cell, own) for cell in row] for row in sheet.main_rows)
             yield table(title, sheet.headers, rows)
             if sheet.notes:
                 yield Text("\n".join(sheet.notes))
@@ -110,7 +119,11 @@ def cell_text(cell: Cell, money: Money) -> str:
         return f"{show(cell.value)} ±?"
     if cell.kind == "percent" and cell.value == low == 0 < high:  # an event that was never drawn
         return f"under {show(high)}"
-    return f"{show(cell.value)} ±{show((high - low) / 2)}"
+    margin = show((high - low) / 2)
+    shorter, longer = sorted([cell.value - low, high - cell.value])
+    if longer > LOPSIDED * shorter and margin != show(0.0):
+        return f"{show(cell.value)} ({show(low)} to {show(high)})"
+    return f"{show(cell.value)} ±{margin}"
 
 
 def listing(title: str, lines: Iterable[str]) -> Text:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.report.figures import Summary
-from scenarios.report.sheets import SHOWN_YEARS, Cell, Figure, Name, Sheet, in_words
+from scenarios.report.sheets import SHOWN_YEARS, Cell, Figure, Name, Sheet, in_words, year_label
 
 MOST_COLUMNS = 6
 
@@ -19,11 +19,9 @@ def tables(summary: Summary) -> Iterator[Sheet]:
             rows = [[in_words(key), _cell(report, key)] for key in keys]
             yield Sheet(Name(name), ["Value"], rows, size=_size(report, keys))
         for axis, along in report["axes"].items():
-            shown = [
-                (at, Name(label))
-                for at, label in enumerate(along["labels"])
-                if not axis.endswith("year") or label in SHOWN_YEARS
-            ]
+            yearly, labels = axis.endswith("year"), list(enumerate(along["labels"]))
+            shown = [(at, year_label(label) if yearly else Name(label)) for at, label in labels]
+            minor = [at for at, label in labels if yearly and label not in SHOWN_YEARS]
             for first in range(0, len(along["figures"]), MOST_COLUMNS):
                 keys = along["figures"][first : first + MOST_COLUMNS]
                 yield Sheet(
@@ -32,6 +30,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
                     [[label, *(_cell(report, key, at) for key in keys)] for at, label in shown],
                     name,
                     size=_size(report, keys),
+                    minor=minor,
                 )
 
 

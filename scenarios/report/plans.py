@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from scenarios.report.figures import Summary, figures_of
-from scenarios.report.sheets import SHOWN_YEARS, Cell, Figure, Name, Sheet
+from scenarios.report.sheets import SHOWN_YEARS, Cell, Figure, Name, Sheet, year_label
 from scenarios.report.stresses import numbered
 
 VALUES = {
@@ -78,4 +78,4 @@ def tables(summary: Summary) -> Iterator[Sheet]:
 
 def _row(own: Summary, year: int, keys: list[str]) -> list[Cell]:
     values = (Figure(own[key][year]) if year < len(own[key]) else "not valued" for key in keys)
-    return [Name(year), *values]
+    return [year_label(year), *values]

@@ -131,12 +131,18 @@ def _sheets(regime: Summary) -> Iterator[Sheet]:
     yield Sheet("Regulatory capital", ["Value"], _headline([regime]), notes=_partial(regime))
     for key, tree in regime["tree"].items():
         root = _by_reason(tree) if key == "not_counted" else tree
-        title, rows = _label(key), _branches({key: root}, SHOWN_DEPTH + (key == "scr"))
+        deepest = SHOWN_DEPTH + (key == "scr")
+        if key == "scr" and "bscr" not in tree["parts"]:  # a margin of the older kind
+            key = "required_capital"
+        title, rows = _label(key), _branches({key: root}, deepest)
         top: list[list[Cell]] = [[label, _value(item)] for label, item in rows]
         yield Sheet(title, ["Value"], top)
         whole = list(_in_full({key: root}))
         yield Sheet(
-            f"{title}, with rules and inputs", ["Value", "Input", "Rule"], whole, detail=True
+            f"{title}, with rules and inputs",
+            ["Value", "Input, unscaled", "Rule"],
+            whole,
+            detail=True,
         )
     if others := list(regime["alternatives"].values()):
         sets = [regime, *others]
@@ -246,4 +252,5 @@ def _value(item: Summary) -> Figure:
 def _input(value: Any) -> Cell:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return Name(value)
-    return Figure(value, "number", 2 if abs(value) >= 100 else 6)
+    shown = f"{value:.{2 if abs(value) >= 100 else 6}f}"
+    return Figure(value, "number", len(shown.rstrip("0").partition(".")[2]))

@@ -19,7 +19,7 @@ DRIVERS: dict[str, tuple[str, Kind, int]] = {
     "inflation": ("Change in the inflation rate", "percent", 2),
     "spread_factor": ("Change in the spread factor", "percent", 2),
     "mortality": ("Change in death rates", "percent", 1),
-    "mortality_trend": ("Change in their yearly trend", "percent", 2),
+    "mortality_trend": ("Change in the mortality trend", "percent", 2),
     "claims": ("One-year loss on claims reserves", "money", 1),
     "premium": ("Loss on new business", "money", 1),
     "reinsurer_default": ("Loss on reinsurers", "money", 1),
@@ -35,6 +35,8 @@ OUTCOMES: dict[str, tuple[str, Kind, int]] = {
     "scr_after": ("SCR measured after the shock", "money", 1),
     "solvency_ratio_after": ("Own funds after the shock, over that SCR", "percent", 1),
 }
+GIVEN = "The intervals after the shock take that shock as given."
+TOO_FEW = "Too few scenarios reach it to describe the shock."
 
 
 def summarise(tree: xr.DataTree) -> Summary:
@@ -75,7 +77,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         )
     for found in summary.get("reverse_stress", ()):
         subject = Phrase(f"{100 * found['solvency_ratio']:g}%")
-        notes = [] if "drivers" in found else ["Too few scenarios reach it to describe the shock."]
+        notes = [GIVEN] * ("scr_after" in found) if "drivers" in found else [TOO_FEW]
         headers = ["Value", "95% interval: from", "to"]
         yield Sheet("Reverse stress", headers, list(_outcomes(found)), subject, notes)
         if "drivers" in found:

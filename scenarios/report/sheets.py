@@ -1,7 +1,7 @@
 """Tables as data, so that every output shows the same ones."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -41,6 +41,11 @@ class Figure:
 Cell = Figure | str | None
 
 
+def year_label(year: int) -> Figure:
+    """A year of the projection."""
+    return Figure(year, "number", 0)
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Each row opens with its label, under the title; leading spaces there show a tree's depth.
@@ -55,3 +60,8 @@ class Sheet:
     notes: Sequence[str] = ()
     detail: bool = False  # too long for the terminal
     size: float | None = None  # of its amounts, if they need a unit of their own
+    minor: Collection[int] = ()  # rows that only the workbook and DataFrames have room for
+
+    @property
+    def main_rows(self) -> list[Sequence[Cell]]:
+        return [row for at, row in enumerate(self.rows) if at not in self.minor]

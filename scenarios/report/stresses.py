@@ -49,7 +49,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     yield Sheet(
         "After a stress",
         ["Own funds", "SCR", "Solvency ratio"],
-        [["Base", *_levels(summary)], *([k, *_levels(own)] for k, own in labelled)],
+        [["Unstressed", *_levels(summary)], *([k, *_levels(own)] for k, own in labelled)],
     )
     yield Sheet(
         "Change from base",
@@ -97,7 +97,9 @@ def _details(name: str, own: Summary, base: Summary) -> Iterator[Sheet]:
         *(row(Name(f"  {key}"), base[owed][key], value) for key, value in own[owed].items()),
         row("Own funds", base["own_funds"], own["own_funds"]),
     ]
-    yield Sheet("Stressed balance sheet", ["Base", "Stressed", "Change"], rows, name, detail=True)
+    yield Sheet(
+        "Stressed balance sheet", ["Unstressed", "Stressed", "Change"], rows, name, detail=True
+    )
     rows = [
         [
             in_words(k),

@@ -87,7 +87,7 @@ class _Page:
     def _cell(self, row: int, column: int, cell: Cell) -> None:
         if isinstance(cell, Figure):
             if cell.value is not None and math.isfinite(cell.value):
-                style = self._style(num_format=_format(cell))
+                style = self._style(num_format=_format(cell), align="right" if column else "left")
                 self._worksheet.write_number(row, column, cell.value, style)
                 return
             cell = "none" if cell.value is None else "unbounded"

@@ -19,6 +19,7 @@ from alm.market import BLOCK, Basis, Source
 from alm.projection.results import PERCENTILES
 from alm.reserving.bootstrap import model_of
 from alm.reserving.cross_fit import ratio
+from alm.reserving.hypotheses import hypothesis_tests
 from alm.reserving.mack import deviations
 from alm.reserving.mack_bootstrap import MackBootstrap
 from alm.reserving.poisson import PoissonBootstrap
@@ -138,10 +139,12 @@ def _line(base: BaseRun, line: str) -> Summary:
     liability = base.projector.company.liabilities[line]
     claims = liability.claims if isinstance(liability, Line) else liability
     assert isinstance(claims, Claims)
+    tests = hypothesis_tests(claims.selection.development)
     return {
         "ultimate": histogram(base.digest.arrays["ultimate_loss", line]),
         "one_year": histogram(base.digest.arrays["one_year_loss", line]),
         "residuals": residual_evidence(claims.selection),
+        "tests": {name: test.verdict() for name, test in tests.items()},
     }
 
 

@@ -24,6 +24,12 @@ def findings(groups: Mapping[str, xr.Dataset], *, has_strategy: bool) -> Iterato
             f"cash runs short in {_share(overdrawn)} of scenarios, and is then borrowed at the "
             "short rate. Add a [strategy] to sell assets instead."
         )
+    for report in groups.values():
+        if report.attrs.get("perimeter") == "open-group":
+            yield (
+                f"'{report.attrs['name']}' is carried as an open group, which leaves out all flows "
+                f"after {report.sizes['year']} years. It measures funding, and is no provision."
+            )
     yield from _valuations(groups, float(scr.value))
     if claims := groups.get("claims"):
         for line, redraws in zip(claims["line"].values, claims["redraws"].values, strict=True):

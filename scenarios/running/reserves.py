@@ -10,6 +10,7 @@ import xarray as xr
 
 from alm.reserving import Triangle, bootstrap, compare_reserves, fit_laws, reserve
 from alm.reserving.choices import HEEDED_BY, Choices
+from alm.reserving.hypotheses import Test
 from alm.reserving.laws import LEVELS, laws_with
 from alm.reserving.selection import Selection
 from alm.risk import measures
@@ -101,15 +102,14 @@ def _evidence(triangle: Triangle, options: Mapping[str, Any], draws: xr.Dataset 
 
 
 def _test(fit: xr.Dataset) -> Summary:
-    test = {key: float(fit[f"test_{key}"]) for key in ("statistic", "mean", "variance")}
-    margin = float(fit["test_band"]) * math.sqrt(test["variance"])
-    low, high = test["mean"] - margin, test["mean"] + margin
-    if rejected := not low <= test["statistic"] <= high:
+    test = Test(*(float(fit[f"test_{key}"]) for key in Test._fields)).verdict()
+    if test["rejected"]:
+        low, high = test["band"]
         warn(
             f"the chain ladder's assumptions are in doubt: {_FAILURES[fit['test'].item()]} "
             f"({test['statistic']:.3g}, outside {low:.3g} to {high:.3g})."
         )
-    return test | {"band": [low, high], "rejected": rejected}
+    return test
 
 
 def _simulated(draws: xr.Dataset) -> Summary:

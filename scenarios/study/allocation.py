@@ -35,7 +35,7 @@ class Allocation(Section):
     bounds: dict[str, list[float]] = Field(default_factory=dict)
     frozen: list[str] = Field(default_factory=list)
     duration: list[float] | None = None
-    duration_gap: list[float] | None = None
+    leveraged_duration_gap: list[float] | None = None
     regime: Literal["cima"] | None = None
     groups: Table = Field(default_factory=dict)
     moments: Table = Field(default_factory=dict)
@@ -83,7 +83,15 @@ def read(document: Document, projector: Projector) -> Request | None:
     mandate = Mandate(**choices, durations=assumed_durations(document.resolved))
     buckets = mandate.buckets_of(projector)
     mandate.moments_of(buckets)
-    region = mandate.region(buckets, projector)
+    try:
+        region = mandate.region(buckets, projector)
+    except InputError as error:
+        if "CIMA art." not in str(error):
+            raise
+        raise InputError(
+            f"{error} The code's own limits cannot be relaxed: remove regime from [allocation], "
+            "and a run will show by how much the company falls short of them."
+        ) from None
     shares = (f"{name} {w:.1%}" for name, w in zip(buckets.names, buckets.weights, strict=True))
     document.report(
         KEYS, f"Buckets: {', '.join(shares)}.", *(f"Limit: {x}." for x in region.limits)

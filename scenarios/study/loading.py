@@ -11,6 +11,7 @@ from pydantic import ValidationError
 import esg
 from alm.projection.projector import Projector
 from alm.risk.measures import check_level
+from esg.curves.fit import warn_of_jumps
 from esg.errors import about, noting_warnings, warn
 from scenarios.readers import Reading
 from scenarios.study import schema
@@ -102,6 +103,7 @@ def load_study(
                         "antithetic applies to `simulate` only: a run's scenarios are independent."
                     )
             economy.initial_curve.discount(settings.years)
+            warn_of_jumps(economy.initial_curve, settings.years)
         found["requests"] = read_requests(document, projector) if projector else {}
     hashes = {_relative(each.path, path): each.sha256 for each in document.readings.values()}
     return Study(

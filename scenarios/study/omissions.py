@@ -26,6 +26,12 @@ def risks_not_modelled(projector: Projector) -> list[str]:
         for name in company.lines
         if not getattr(company.liabilities[name], "new_business", None)
     ]
+    disables = any(
+        each.rules.disability_rate
+        if isinstance(each, Pension)
+        else getattr(each, "disability", None)
+        for each in company.liabilities.values()
+    )
     applies = {
         "operational risk": True,
         "spread widening and default of bonds": bonds and not economy.credit,
@@ -44,6 +50,7 @@ def risks_not_modelled(projector: Projector) -> list[str]:
         "catastrophes": True,
         "claims development beyond the triangle (no tail)": any(c.tail is None for c in claims),
         "mortality and longevity": not company.mortality,
+        "uncertain disability rates": disables,
         "uncertain lapse and expense assumptions": True,
     }
     return [risk for risk, missing in applies.items() if missing]

@@ -43,7 +43,7 @@ _SHAPES = {
     "volatilities": "volatilities.DRIVER",
     "bounds": "[low, high]",
     "duration": "[low, high]",
-    "duration_gap": "[low, high]",
+    "leveraged_duration_gap": "[low, high]",
 }
 
 

@@ -93,12 +93,12 @@ def test_the_search_finds_the_hedge_and_beats_a_grid():
 def test_with_a_strategy_every_figure_is_that_of_a_projection():
     company = replace(COMPANY, strategy=STRATEGY)
     projector = Projector(company, ECONOMY, years=3, seed=3, measure="real-world")
-    mandate = Mandate(points=2, frozen=["Short"], duration_gap=[-3, -2])
+    mandate = Mandate(points=2, frozen=["Short"], leveraged_duration_gap=[-3, -2])
     found = allocate(projector, mandate, scenarios=2048, seed=3)
     buckets = mandate.buckets_of(projector)
     for name in ("markowitz", "sharpe_tint", "duration", "least_scr"):
         mix = found["mixes"].sel(mix=name)
-        assert -3 - 1e-6 <= mix["duration_gap"] <= -2 + 1e-6
+        assert -3 - 1e-6 <= mix["leveraged_duration_gap"] <= -2 + 1e-6
         assert mix["weights"][1] == pytest.approx(20 / projector.assets, abs=1e-7)
     moved = buckets.company_with(mix["weights"].values)
     assert moved.strategy.weights["equity"] == pytest.approx(float(mix["weights"][2]))

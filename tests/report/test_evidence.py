@@ -15,6 +15,7 @@ from alm.reserving.selection import Selection
 from scenarios.report import evidence
 from scenarios.report.charts import curves, economy, reserves, validation
 from scenarios.report.evidence import stored
+from scenarios.report.layout import Money
 from scenarios.report.summary import summarise
 from scenarios.running.evidence import histogram, residual_evidence
 from scenarios.running.run import run
@@ -24,7 +25,8 @@ from tests.support import copy_motor, motor_triangle
 
 pytestmark = pytest.mark.filterwarnings("ignore::esg.InputWarning")
 
-MODULES = economy, curves, reserves, validation
+CHARTS = (economy.panels, curves.panels, validation.panels)
+CHARTS += (lambda tree: reserves.panels(tree, Money(1, "", "")),)
 COUNT = 3000
 
 
@@ -158,10 +160,10 @@ def test_a_small_study_has_its_charts(tmp_path, models, rates):
     assert {name: len(table[0]) for name, table in fans.items()} == rates
     assert stored(tree, "martingales")["passed"]
     assert not stored(tree, "claims")["line"]["residuals"]["residual"]
-    assert all(list(module.panels(tree)) for module in MODULES)
+    assert all(list(panels(tree)) for panels in CHARTS)
 
 
 def test_an_older_result_has_no_evidence(tree):
     older = tree.drop_nodes("evidence")
     assert "scenario_tests" not in summarise(older)
-    assert not [chart for module in MODULES for chart in module.panels(older)]
+    assert not [chart for panels in CHARTS for chart in panels(older)]

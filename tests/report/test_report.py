@@ -57,8 +57,10 @@ document.body.textContent = "FOUND" + JSON.stringify(found) + "END";
 def folder(tmp_path_factory):
     study = copy_motor(tmp_path_factory.mktemp("report"))
     text = study.read_text().replace("liabilities.motor", f'liabilities."{FORMULA}"')
-    text = text.replace("Motor insurer", SCRIPT).replace("years = 20", "years = 3")
-    study.write_text(text.replace("notes = [", f"notes = ['{FORMULA}', '{SCRIPT}',") + MORE)
+    text = text.replace("Motor insurer", SCRIPT).replace("years = 20", "years = 5")
+    study.write_text(
+        text.replace("notes = [", f"notes = ['{FORMULA}', '{SCRIPT}', \"\\u001b\",") + MORE
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         scenarios.run(study, out=study.parent / "results", scenarios=2000)
@@ -111,6 +113,7 @@ def test_the_page_fetches_nothing_and_keeps_names_as_text(folder):
     assert len(identifiers) == len(set(identifiers))
     assert set(links) <= {f"#{each}" for each in identifiers}
     assert {SCRIPT, FORMULA, MATHS} <= set(page.texts)
+    assert "\x1b" not in page.source
 
 
 def test_the_workbook_holds_numbers_and_no_formula(folder, summary):
@@ -125,6 +128,22 @@ def test_the_workbook_holds_numbers_and_no_formula(folder, summary):
     with zipfile.ZipFile(folder / "results.xlsx") as file:
         assert not [name for name in file.namelist() if b"<f>" in file.read(name)]
         assert b'formatCode="0.000%"' in file.read("xl/styles.xml")
+
+
+def test_the_workbook_has_every_year_and_the_page_a_few(folder, summary):
+    years = [each[0] for each in workbook(folder)["Projection"] if isinstance(each[0], float)]
+    assert years == [1, 2, 3, 4, 5]
+    rows = Page(folder).rows
+    first = next(at for at, each in enumerate(rows) if each[:2] == ["Year", "Mean assets"])
+    assert [each[0] for each in rows[first + 1 : first + 5]] == ["1", "2", "3", "5"]
+
+
+def test_mack_s_tests_are_those_of_the_reserve_command(folder, summary, stochalm):
+    printed = stochalm("reserve", folder.parent / "paid.csv", "--cumulative", "--json").stdout
+    for name, test in json.loads(printed)["tests"].items():
+        for key, value in test.items():
+            assert summary["chain_ladder_tests"][FORMULA][name][key] == pytest.approx(value)
+    assert row(Page(folder).rows, "Calendar effect")[-1] == "rejected"
 
 
 def test_tables_are_data_frames_that_a_notebook_shows(folder, summary):

@@ -43,7 +43,7 @@ class Mandate:
     frozen: Sequence[str] = ()
     durations: Mapping[str, float] = field(default_factory=dict)  # assumed, by class
     duration: Band | None = None
-    duration_gap: Band | None = None
+    leveraged_duration_gap: Band | None = None
     moments: Moments | None = None
     candidates: Sequence[Bond] | None = None
     reinvestment_rate: float = 0.0
@@ -102,10 +102,10 @@ class Mandate:
         if self.duration is not None:
             limits.append(_band("duration", durations, self.duration))
         if not projector.pending:
-            if self.duration_gap is not None:
+            if self.leveraged_duration_gap is not None:
                 matched = matching_duration(projector)
                 gaps = {name: each - matched for name, each in durations.items()}
-                limits.append(_band("duration_gap", gaps, self.duration_gap))
+                limits.append(_band("leveraged_duration_gap", gaps, self.leveraged_duration_gap))
             limits += [limit for rule in self.rules for limit in rule(buckets, projector)]
         region = Region(buckets.names, limits)
         region.check()

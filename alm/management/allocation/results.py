@@ -154,7 +154,7 @@ class _Allocation:
             duration = float(self.durations @ weights)
             row = self._moments_of(weights) | {
                 "duration": duration,
-                "duration_gap": duration - self.matched,
+                "leveraged_duration_gap": duration - self.matched,
                 "turnover": float(abs(weights - self.buckets.weights).sum() / 2),
             }
             rows.append(row | self._simulated(weights) if simulated else row)

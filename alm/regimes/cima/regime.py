@@ -1,6 +1,7 @@
 """The CIMA code, applied to a company."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -66,7 +67,8 @@ class Cima(Regime):
         required, complete = self._required(subject, by_line, code, notes)
         available = self._available(subject, commitments.value, required.value, code, notes)
         for name, breach in coverage.breaches.items():
-            warn(f"CIMA {breach.rule} is breached: {name} is short by {breach.value:,.0f}.")
+            what = re.sub(r"category_(\d+)_floor", r"the floor of category \1", name)
+            warn(f"CIMA {breach.rule} is breached: {what} is short by {breach.value:,.0f}.")
 
         margin = _values(required.parts) | {"complete": int(complete)}
         if "non_life" in required.parts:

@@ -64,7 +64,9 @@ def _waterfall(summary: Summary, money: Money, axes: Axes, say: Say) -> None:
     axes.barh(range(len(sizes)), sizes, left=starts, color=[*["C0"] * len(risks), "C1", DARK])
     for row, (start, size) in enumerate(zip(starts, sizes, strict=True)):
         end = max(start, start + size), row
-        axes.annotate(say(f"{size:z,.1f}"), end, (3, 0), textcoords="offset points", va="center")
+        axes.annotate(
+            say(money(size * money.divisor)), end, (3, 0), textcoords="offset points", va="center"
+        )
     axes.set_xlim(min(0, *(starts + sizes)), 1.18 * max(starts + sizes))
     name_rows(axes, [say(in_words(key)) for key in (*dict(risks), "diversification", "scr")])
     label(axes, amounts("Capital", money, say), "")

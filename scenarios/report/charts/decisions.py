@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -87,7 +86,7 @@ def _ratios(rows: list[tuple[float, str]], base: float | None, axes: Axes, say: 
     axes.barh(range(len(rows)), [100 * ratio for ratio, _ in rows], height=0.6)
     axes.axvline(100, color=FAULT, label=say("100%"))
     if base is not None:
-        axes.axvline(100 * base, color=DARK, ls="--", label=say("Base"))
+        axes.axvline(100 * base, color=DARK, ls="--", label=say("Unstressed"))
     name_rows(axes, [say(name) for _, name in rows])
     label(axes, say("Solvency ratio, %"), "")
 
@@ -96,13 +95,16 @@ def plans(summary: Summary) -> Iterator[Panel]:
     if found := summary.get("plans"):
         valued = all(len(own["own_funds"]) > 1 for own in found.values())
         key, name = ("own_funds", "Own funds") if valued else ("assets", "Assets")
-        yield Panel(name, partial(_plans, found, key, name, Money.fitting(summary)))
+        central, *others = found.items()
+        for first in range(0, max(len(others), 1), len(LINES) - 1):
+            some = dict([central, *others[first : first + len(LINES) - 1]])
+            yield Panel(name, partial(_plans, some, key, name, Money.fitting(summary)))
 
 
 def _plans(found: Summary, key: str, name: str, money: Money, axes: Axes, say: Say) -> None:
-    for (plan, own), line in zip(found.items(), cycle(LINES), strict=False):
+    for (plan, own), line in zip(found.items(), LINES, strict=False):
         # A legend leaves out a label that opens with an underscore.
-        axes.plot(np.divide(own[key], money.divisor), ls=line, label=f" {plan[:24]}")
+        axes.plot(np.divide(own[key], money.divisor), ls=line, label=f" {plan[:36]}")
     zero_line(axes)
     whole_ticks(axes)
     label(axes, say("Year"), amounts(name, money, say))

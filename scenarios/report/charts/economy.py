@@ -24,7 +24,8 @@ def panels(tree: xr.DataTree) -> Iterator[Panel]:
     paint = partial(_fan, fans["percentiles"])
     for name, table in fans["rates"].items():
         title, unit = RATES[name]
-        yield Panel(title, partial(paint, table, unit), scenarios=fans["scenarios"])
+        if len(table[0]) > 1:  # A curve may reach that term from today only.
+            yield Panel(title, partial(paint, table, unit), scenarios=fans["scenarios"])
     for name, table in fans["indices"].items():
         yield Panel(
             "Index", partial(paint, table, "Price, from 100 today"), name, fans["scenarios"]

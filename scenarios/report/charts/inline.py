@@ -25,6 +25,9 @@ def inline_svg(panel: Panel, language: Language, *, salt: str) -> str:
         axes = figure.add_axes((panel.margin, 0.27, 0.96 - panel.margin, 0.7))
         axes.locator_params(nbins=TICKS)
         panel.paint(axes, language.say)
+        digits = len(f"{max(map(abs, axes.get_ylim())):,.0f}")
+        if (margin := 0.07 + 0.014 * digits) > panel.margin:  # Long figures need more room.
+            axes.set_position((margin, 0.27, 0.96 - margin, 0.7))
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), ScalarFormatter):
                 axis.set_major_formatter(

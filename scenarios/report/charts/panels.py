@@ -24,6 +24,7 @@ DARK, FAULT = "#222222", "#D55E00"
 LINES, MARKS = ("-", "--", "-.", ":"), "os^D"
 SIZE = (5.6, 3.9)  # of a panel, in inches
 NAMED = 0.32  # the margin of a chart whose rows have names
+LEGEND_LETTERS = 56  # that fit on one line
 # Where a legend hides no data.
 BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16)}
 STYLE: dict[Any, Any] = {
@@ -71,8 +72,9 @@ def save_panels(panels: Iterable[Panel], path: Path, kind: str) -> None:
 def label(axes: Axes, across: str, upward: str) -> None:
     """Name both axes, and give a legend to whatever has been drawn with a label."""
     axes.set(xlabel=across, ylabel=upward)
-    if axes.get_legend_handles_labels()[0]:
-        legend = axes.legend(**BELOW, ncols=4, fontsize="small", frameon=False, columnspacing=1)
+    if names := axes.get_legend_handles_labels()[1]:
+        wide = 4 if sum(map(len, names)) <= LEGEND_LETTERS else 2
+        legend = axes.legend(**BELOW, ncols=wide, fontsize="small", frameon=False, columnspacing=1)
         for text in legend.get_texts():
             text.set_parse_math(False)
 

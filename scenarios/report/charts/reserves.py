@@ -31,13 +31,13 @@ PERIODS = {
 NAMED_ORIGINS = 5  # in a legend
 
 
-def panels(tree: xr.DataTree) -> Iterator[Panel]:
+def panels(tree: xr.DataTree, money: Money) -> Iterator[Panel]:
     views = {"ultimate": "Reserve loss to ultimate", "one_year": "Reserve loss over one year"}
     for line, evidence in stored(tree, "claims").items():
         yield from (
             Panel(
                 title,
-                partial(_distribution, evidence[key], "Undiscounted loss", tree.attrs["currency"]),
+                partial(_distribution, evidence[key], "Undiscounted loss", money),
                 line,
                 evidence[key]["scenarios"],
             )
@@ -59,7 +59,9 @@ def reserve_panels(summary: Summary) -> Iterator[Panel]:
         ("one_year", "Reserve loss over one year", "Undiscounted loss"),
     ):
         if key in evidence:
-            paint = partial(_distribution, evidence[key], amount, "")
+            paint = partial(
+                _distribution, evidence[key], amount, _unit(np.abs(evidence[key]["edges"]).max())
+            )
             yield Panel(title, paint, scenarios=summary["scenarios"])
     if "comparison" in summary:
         yield Panel("Reserve by method", partial(_methods, summary["comparison"]))
@@ -71,14 +73,17 @@ def _residual_panels(residuals: Summary, line: str) -> Iterator[Panel]:
             yield Panel(title, partial(_residuals, residuals, period), line)
 
 
-def _in_units(size: float, name: str, say: Say, currency: str = "") -> tuple[float, str]:
+def _unit(size: float) -> Money:
+    return Money.of_size(20 * size, "")  # An axis needs fewer digits than a table.
+
+
+def _in_units(size: float, name: str, say: Say) -> tuple[float, str]:
     """The divisor that leaves a few digits, and the axis's label with its unit."""
-    money = Money.of_size(20 * size, currency)
-    return money.divisor, amounts(name, money, say)
+    return _unit(size).divisor, amounts(name, _unit(size), say)
 
 
-def _distribution(law: Summary, name: str, currency: str, axes: Axes, say: Say) -> None:
-    divisor, amount = _in_units(np.abs(law["edges"]).max(), name, say, currency)
+def _distribution(law: Summary, name: str, money: Money, axes: Axes, say: Say) -> None:
+    divisor, amount = money.divisor, amounts(name, money, say)
     shares, edges = np.multiply(law["shares"], 100), np.divide(law["edges"], divisor)
     axes.stairs(shares, edges, fill=True, color="C0", alpha=0.6)
     axes.axvline(law["mean"] / divisor, color=DARK, lw=1, label=say("Mean"))

@@ -54,8 +54,7 @@ def verdict_panels(verdict: Summary) -> Iterator[Panel]:
         elif subject == "indexed bond":
             yield Panel("Martingale test of indexed bonds", paint, scenarios=count)
         else:
-            term = subject.removesuffix("-year bond")
-            yield Panel("Martingale test, bond term in years", paint, term, count)
+            yield Panel(f"Martingale test of a {subject}", paint, scenarios=count)
     if others:
         paint = partial(_others, others)
         yield Panel("Other tests of the scenarios", paint, scenarios=count, margin=NAMED)

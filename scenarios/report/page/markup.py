@@ -1,5 +1,6 @@
 """The templates, and what they may call. All that is not marked as markup is escaped."""
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ from scenarios.report.figures import Summary
 from scenarios.report.language import Language
 from scenarios.report.layout import Money
 from scenarios.report.sheets import Figure, in_words
+
+CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")  # which a name may hold, and a page may not
 
 
 @cache
@@ -25,7 +28,7 @@ def _templates() -> Environment:
 
 
 def render(template: str, summary: Summary, language: Language, **values: Any) -> str:
-    return (
+    text = (
         _templates()
         .get_template(template)
         .render(
@@ -39,3 +42,4 @@ def render(template: str, summary: Summary, language: Language, **values: Any) -
             **values,
         )
     )
+    return CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)

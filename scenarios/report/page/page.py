@@ -13,6 +13,7 @@ from scenarios.report.charts.inline import inline_svg
 from scenarios.report.charts.panels import Panel
 from scenarios.report.figures import Summary
 from scenarios.report.language import Language
+from scenarios.report.layout import Money
 from scenarios.report.page.markup import render
 from scenarios.report.sheets import Sheet
 
@@ -58,7 +59,7 @@ def _panels(tree: xr.DataTree, summary: Summary) -> Iterator[tuple[str, Panel]]:
     by_section = {
         "Capital": capital.losses(tree, summary),
         "The 1-in-200 event": capital.event(summary),
-        "Claims": reserves.panels(tree),
+        "Claims": reserves.panels(tree, Money.fitting(summary)),
         "Projection": capital.own_funds(tree, summary),
         "Indicators": decisions.gaps(summary),
         "Stresses": decisions.stresses(summary),
