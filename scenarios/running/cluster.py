@@ -193,6 +193,7 @@ def local_scheduler(processes: int) -> Iterator[str]:
             worker_dashboard_address=ANY_LOCAL_PORT,
             # With no dashboard, the scheduler still serves HTTP, by default on every interface.
             scheduler_kwargs={"dashboard": False, "dashboard_address": ANY_LOCAL_PORT},
+            preload=[remote.__name__],
             silence_logs=logging.CRITICAL,
         )
         yield stack.enter_context(cluster).scheduler_address
@@ -201,10 +202,8 @@ def local_scheduler(processes: int) -> Iterator[str]:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """dask logs each fault with a traceback, and here each gets a message of its own."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         yield
-    finally:
-        logger.setLevel(level)

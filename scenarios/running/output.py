@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import xarray as xr
 
@@ -21,15 +22,19 @@ RESUME = "Finished chunks are kept: add --resume to go on from them."
 class Output:
     def __init__(self, study: Study, folder: Folder, *, chunk: int, paths: bool, resume: bool):
         self._folder, kept = folder, folder.work / "chunks"
+        folder.check_names()
         if paths:
             _check_room(study, folder, begun=(kept / PATHS).exists() and resume)
-        self.checkpoint = Checkpoint(kept, identity(study, chunk=chunk, paths=paths), resume=resume)
+        own = identity(study, chunk=chunk, paths=paths)
+        # A liability written in Python may have changed in ways that its identity does not show.
+        complete = not any("python" in x for x in study.resolved.get("liabilities", {}).values())
+        self.checkpoint = Checkpoint(kept, own, resume=resume, spare=complete)
         self.paths = PathsFile(kept / PATHS, study) if paths else None
 
     def write(self, tree: xr.DataTree) -> None:
         writers = result_files(tree)
         if self.paths:
-            writers[PATHS] = self.paths.move
+            writers[PATHS] = self.paths.publish
         earlier = [PATHS] if holds_paths(self._folder.path / PATHS) else []
         self._folder.publish(writers, stale=earlier)
         self.checkpoint.discard()
@@ -39,7 +44,13 @@ def _check_room(study: Study, folder: Folder, *, begun: bool) -> None:
     if (target := folder.path / PATHS).exists() and not holds_paths(target):
         raise InputError(f"{target} was not written by a run, and would be lost. Move it.")
     if not begun:
-        check_folder(folder.path, largest_size(study))
+        check_folder(folder.path, largest_size(study), "scenarios or years, or no paths")
+
+
+def _is_elsewhere(error: Exception, folder: Folder) -> bool:
+    """Such as a file that the user's own liability fails to open."""
+    file = getattr(error, "filename", None)
+    return isinstance(file, str) and not Path(file).resolve().is_relative_to(folder.path.resolve())
 
 
 @contextmanager
@@ -58,6 +69,8 @@ def writing(
             output.checkpoint.discard()
         raise
     except (OSError, ClusterError) as error:
+        if _is_elsewhere(error, folder):
+            raise
         message = str(refusal(folder.path, error) if isinstance(error, OSError) else error)
         if len(output.checkpoint.kept) > 1:
             raise InputError(f"{message} {RESUME}") from None

@@ -1,6 +1,7 @@
 """What a cluster's worker does with a task."""
 
 import pickle
+import signal
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,11 @@ from scenarios.store.versions import differences, engine_versions
 
 class MismatchError(Exception):
     """Its arguments are the worker's address and versions."""
+
+
+def dask_setup(_worker: Any) -> None:
+    """Ctrl-C reaches a local worker too. It is for the driver, which then closes the cluster."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def call(expected: dict[str, str], job: bytes, given: Any) -> bytes:

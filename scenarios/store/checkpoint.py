@@ -1,6 +1,7 @@
 """The finished chunks of a run, kept until its results are written."""
 
 import json
+import logging
 import shutil
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,14 +18,28 @@ IDENTITY = "run.json"
 class Checkpoint:
     """One file a chunk. None is flushed to disk: its checksum tells if a power cut spoilt it."""
 
-    def __init__(self, folder: Path, identity: Mapping[str, Any], *, resume: bool) -> None:
-        """`identity` is all that the chunks depend on, by the name that a refusal gives it."""
+    def __init__(
+        self, folder: Path, identity: Mapping[str, Any], *, resume: bool, spare: bool
+    ) -> None:
+        """`identity` is all that the chunks depend on, by the name that a refusal gives it.
+
+        With `spare`, a run that does not resume leaves the chunks of the same run in place.
+        """
         self.folder = folder
-        if resume and (earlier := self._identity()):
+        earlier, found = self._identity(), {path.stem for path in folder.glob("*.chunk")}
+        if resume and earlier:
             _check_unchanged(earlier, identity)
-            self.kept = {path.stem for path in folder.glob("*.chunk")}
+            self.kept = found
             return
         self.kept = set()
+        if earlier and found:
+            tell = logging.getLogger("stochalm").warning
+            if spare and not differences(earlier, identity):
+                tell(
+                    "This run broke off before. To use its finished chunks, stop and add --resume."
+                )
+                return
+            tell("Discarding the finished chunks of an earlier run that broke off.")
         self.discard()
         folder.mkdir()
         (folder / IDENTITY).write_text(json.dumps(identity), encoding="utf-8")

@@ -13,7 +13,7 @@ from typing import Any
 from esg.errors import InputError
 
 
-def check_folder(folder: Path, needed: int = 0) -> None:
+def check_folder(folder: Path, needed: int = 0, fewer: str = "scenarios, years or steps") -> None:
     """Refuse, before any work is done, a folder that could not take `needed` more bytes."""
     try:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -25,9 +25,13 @@ def check_folder(folder: Path, needed: int = 0) -> None:
         raise refusal(folder, error) from None
     if needed > free:
         raise InputError(
-            f"the output would take {needed / 1e9:,.1f} GB, and {folder} has {free / 1e9:,.1f} GB "
-            "free. Ask for fewer scenarios, years or steps, or write elsewhere."
+            f"the output would take {_size(needed)}, and {folder} has {_size(free)} free. "
+            f"Ask for fewer {fewer}, or write elsewhere."
         )
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e10 else f"{count / 1e6:,.1f} MB"
 
 
 @contextmanager

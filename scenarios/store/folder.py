@@ -26,15 +26,16 @@ class Folder:
         self.path, self.work = path, path / WORK
         self._draft, self._new, self._old = (self.work / name for name in ("draft", "new", "old"))
 
+    def check_names(self) -> None:
+        for name in (RESULTS, SUMMARY, PAGE, WORKBOOK):
+            if (self.path / name).is_dir():
+                raise InputError(f"{self.path / name} is a folder. Move it, or write elsewhere.")
+
     def publish(self, writers: Mapping[str, Writer], stale: Sequence[str] = ()) -> None:
         """Write each file by name. `stale` ones are an earlier run's, and have no successor."""
         companions = sorted({*writers, *stale} - {RESULTS}, key=lambda name: name != SUMMARY)
         try:
-            for name in (RESULTS, *companions):
-                if (self.path / name).is_dir():
-                    raise InputError(
-                        f"{self.path / name} is a folder. Move it, or write elsewhere."
-                    )
+            self.check_names()
             self._draft.mkdir()
             for name, write in writers.items():
                 write(self._draft / name)

@@ -70,9 +70,13 @@ class PathsFile:
                 checksum = zlib.crc32(file.read(part.arrays["scenario", "loss"].nbytes), checksum)
         return checksum == expected
 
-    def move(self, target: Path) -> None:
+    def publish(self, target: Path) -> None:
+        """As a second name if the disk allows it, so that a failure from here on loses nothing."""
         flush(self._file)
-        self._file.replace(target)
+        try:
+            target.hardlink_to(self._file)
+        except OSError:
+            self._file.replace(target)
 
     def _rows(self, first: int) -> Iterator[tuple[str, int, int]]:
         for name, (start, rows) in self._places.items():

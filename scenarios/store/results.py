@@ -43,6 +43,11 @@ def report_files(tree: xr.DataTree, summary: Summary, code: str | None = None) -
 def rewrite_reports(path: Path, code: str | None) -> Path:
     """Beside the results at `path`, whose folder is returned."""
     folder = path if path.is_dir() else path.parent
+    if path.is_file() and path.name != RESULTS:
+        raise InputError(
+            f"{path} is not called {RESULTS}, and its report would replace that of another run. "
+            f"Put it in a folder of its own, as {RESULTS}."
+        )
     with holding(folder):
         tree = open_results(path)
         writers = report_files(tree, summarise(tree), code)

@@ -167,6 +167,55 @@ def test_resume_refuses_any_change_by_name(study, edit, out, monkeypatch):
     assert names(out) == FILES
 
 
+def test_forgetting_to_resume_loses_no_chunk(study, out, computed, caplog):
+    def run(**options):
+        scenarios.run(study, out=out, scenarios=8000, chunk=1, **options)
+
+    killed_after(6, run)
+    killed_after(1, run)
+    run(resume=True)
+    assert len(computed) == 2
+    killed_after(6, run)
+    run(seed=1)
+    assert "Discarding the finished chunks" in caplog.text
+
+
+def test_a_workbook_that_is_open_costs_no_chunk(stochalm, study, out, computed, monkeypatch):
+    def refuse(source, target, replace=Path.replace):
+        if source.name == "summary.json":
+            raise PermissionError(13, "in use", str(source))
+        return replace(source, target)
+
+    words = ("run", study, "--paths")
+    stochalm(*words)
+    before = contents(out)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", refuse)
+        assert "add --resume" in stochalm(*words).stderr
+    assert contents(out) == before
+    computed.clear()
+    assert stochalm(*words, "--resume").exit_code == 0
+    assert (computed, contents(out)["paths.nc"]) == ([], before["paths.nc"])
+
+
+def test_a_folder_in_the_way_is_refused_before_any_work(stochalm, study, out, computed):
+    (out / "report.html").mkdir(parents=True)
+    assert "is a folder" in stochalm("run", study).stderr
+    assert not computed
+
+
+def test_a_liability_s_own_error_is_not_blamed_on_the_disk(study, out, monkeypatch):
+    monkeypatch.setattr(Note, "payments", lambda *_: study.with_name("absent.csv").read_text())
+    with pytest.raises(FileNotFoundError, match=r"absent\.csv"):
+        scenarios.run(study, out=out, liabilities={"note": Note(nominal=1)})
+
+
+def test_the_report_of_one_run_never_replaces_another_s(stochalm, study, out):
+    stochalm("run", study)
+    (out / "earlier.nc").write_bytes((out / "results.nc").read_bytes())
+    assert "folder of its own" in stochalm("report", out / "earlier.nc").stderr
+
+
 def test_two_runs_cannot_share_a_folder(stochalm, study, out):
     locked = FORK.Event()
 
