@@ -19,7 +19,7 @@ class Checkpoint:
     """One file a chunk. None is flushed to disk: its checksum tells if a power cut spoilt it."""
 
     def __init__(
-        self, folder: Path, identity: Mapping[str, Any], *, resume: bool, spare: bool
+        self, folder: Path, identity: Mapping[str, Any], *, resume: bool, spare: bool = False
     ) -> None:
         """`identity` is all that the chunks depend on, by the name that a refusal gives it.
 
