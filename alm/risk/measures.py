@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import bdtr, betaincinv
 
+from alm.risk.ranks import order_statistics
 from esg.arrays import Floats
 from esg.errors import InputError, check_rate
 
@@ -76,15 +77,10 @@ def value_at_risk(losses: ArrayLike, level: float) -> Estimate:
 def values_at_risk(losses: ArrayLike, levels: Sequence[float]) -> list[Estimate]:
     """`value_at_risk` at several levels, for the price of one."""
     sample = _sample(losses, *levels)
-    ranks = [list(quantile_ranks(len(sample), float(level))) for level in levels]
-    padded, lowest = np.concatenate([[-np.inf], sample, [np.inf]]), int(np.min(ranks))
-    # A partition at one rank and a sort are vectorised, unlike a partition at several.
-    if lowest > len(sample) // 2:
-        padded.partition(lowest)
-        padded[lowest:].sort()
-    else:
-        padded.sort()
-    return [Estimate(*padded[each].tolist()) for each in ranks]
+    ranks = np.array([quantile_ranks(len(sample), float(level)) for level in levels])
+    found = order_statistics(sample, ranks.clip(1, len(sample)) - 1)
+    found[ranks < 1], found[ranks > len(sample)] = -np.inf, np.inf
+    return [Estimate(*each) for each in found.tolist()]
 
 
 def tail_value_at_risk(losses: ArrayLike, level: float) -> Estimate:

@@ -4,7 +4,9 @@ It shares the engine's inputs and what is worked out once from them, and draws i
 """
 
 from collections import defaultdict
+from functools import cache
 from itertools import pairwise
+from timeit import timeit
 from types import SimpleNamespace
 
 import numpy as np
@@ -124,6 +126,17 @@ def project(projector, bonds, generator, lanes):
     return paths, losses
 
 
+@cache
+def selector():
+    """A sort or a partition, whichever is faster here: it depends on the processor."""
+    ways = (
+        lambda values, ranks: np.sort(values)[..., ranks],
+        lambda values, ranks: np.partition(values, ranks)[..., ranks],
+    )
+    trial = np.random.default_rng(1).random(100_000), np.arange(500, 100_000, 16_000)
+    return min(ways, key=lambda way: timeit(lambda: way(*trial), number=5))
+
+
 def study(projector, scenarios, seed):
     """The loss, its quantile by risk, and each year's means, errors, percentiles and ruin."""
     generator = np.random.default_rng(seed)
@@ -148,18 +161,18 @@ def study(projector, scenarios, seed):
             by_risk[risk].append(loss)
 
     parts = {risk: np.concatenate(pieces) for risk, pieces in by_risk.items()}
-    loss = sum(parts.values())
+    loss, select = sum(parts.values()), selector()
     means = {name: total / scenarios for name, total in sums.items()}
     ranks = np.ceil(np.multiply(PERCENTILES, scenarios)).astype(int) - 1
     return {
         "loss": loss,
-        "scr": np.sort(loss)[ranks[-1]],
-        "standalone": {risk: np.sort(part)[ranks[-1]] for risk, part in parts.items()},
+        "scr": select(loss, ranks[-1]),
+        "standalone": {risk: select(part, ranks[-1]) for risk, part in parts.items()},
         "means": means,
         "errors": {
             name: np.sqrt((squares[name] / scenarios - mean**2).clip(0) / scenarios)
             for name, mean in means.items()
         },
-        "percentiles": {name: np.sort(kept)[:, ranks] for name, kept in sample.items()},
+        "percentiles": {name: select(kept, ranks) for name, kept in sample.items()},
         "below_zero": {name: count / scenarios for name, count in events.items()},
     }

@@ -26,6 +26,7 @@ from alm.reserving.poisson import PoissonBootstrap
 from alm.reserving.selection import Selection
 from alm.risk import measures
 from alm.risk.capital import SCR_LEVEL
+from alm.risk.ranks import order_statistics
 from alm.underwriting.line import Line
 from esg.arrays import Floats
 from esg.curves.market import Market
@@ -195,11 +196,15 @@ def _fans(basis: Basis, scenarios: int) -> Summary:
     rates |= {f"zero_rate_{term:g}": path for term, path in zeros.items()}
     rates["inflation"] = paths.get("inflation")
     ranks = np.ceil(np.multiply(PERCENTILES, scenarios) - 1e-9).astype(int) - 1
+
+    def fan(path: Floats) -> Floats:
+        return np.column_stack([order_statistics(year, ranks) for year in path])
+
     return {
         "scenarios": scenarios,
         "percentiles": PERCENTILES,
-        "rates": {name: np.sort(path).T[ranks] for name, path in rates.items() if path is not None},
-        "indices": {name: np.sort(paths[name]).T[ranks] for name in basis.economy.income_yields},
+        "rates": {name: fan(path) for name, path in rates.items() if path is not None},
+        "indices": {name: fan(paths[name]) for name in basis.economy.income_yields},
     }
 
 

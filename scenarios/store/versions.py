@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[2]
 SOURCES = (".py", ".toml", ".csv")
 
 
+@cache
 def installed(package: str) -> str:
     try:
         return version(package)
