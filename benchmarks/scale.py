@@ -21,7 +21,7 @@ from scenarios.store.checkpoint import Checkpoint
 from scenarios.store.projection import PathsFile
 from scenarios.study.loading import load_study
 
-CHUNKS = 32
+CHUNKS = 128
 
 
 def demo(scenarios):
@@ -43,17 +43,17 @@ def every_core():
         process.cpu_affinity(before)
 
 
-def two_against_one(processes):
+def two_against_one(processes, chunk=DEFAULT_CHUNK):
     """The demo's projection, on workers that are already started."""
     count = CHUNKS * DEFAULT_CHUNK
     projector = demo(count).projector
 
     def on(workers):
-        return lambda: run_chunks(projector, count, chunk=None, workers=workers, progress=None)
+        return lambda: run_chunks(projector, count, chunk=chunk, workers=workers, progress=None)
 
     with workers_on(None, 2, processes) as two, workers_on(None, 1) as one:
-        name = f"Two {'processes' if processes else 'threads'}"
-        compare(name, on(two), "one thread", on(one), target=1.8, repeats=5)
+        name = f"Two {'processes' if processes else 'threads'}, chunks of {chunk:,}"
+        compare(name, on(two), "one thread", on(one), target=1.8, repeats=3)
 
 
 def ceiling():
@@ -121,6 +121,7 @@ def main():
         ceiling()
         two_against_one(processes=False)
         two_against_one(processes=True)
+        two_against_one(processes=True, chunk=4 * DEFAULT_CHUNK)
         costs_per_chunk()
 
 
