@@ -51,6 +51,7 @@ def companies():
 
     fund, basis = savings.simulator(savings.company(savings.contracts(20, longest=5)))
     fund.project(next(basis.markets(0, 1024)))
+    alm.value_at_risk(np.arange(10_000.0), 0.995)
     schedule(LoanBook(**loans.random_loans(10)))
 
 
