@@ -4,6 +4,8 @@ import json
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -22,15 +24,23 @@ from esg import InputError
 from scenarios.store.checkpoint import Checkpoint
 from scenarios.store.folder import holding
 from scenarios.store.packing import pack, unpack
-from scenarios.store.versions import engine_versions
+from scenarios.store.versions import ROOT, engine_versions
 
-resource = pytest.importorskip("resource")
+pytest.importorskip("resource")
 pytestmark = [
     pytest.mark.filterwarnings("ignore::esg.InputWarning"),
     pytest.mark.filterwarnings("ignore:This process:DeprecationWarning"),
 ]
 FORK, PATIENCE = multiprocessing.get_context("fork"), 180
 FILES = ["results.nc", "summary.json"]
+CRAMPED = """
+import resource
+from scenarios import cli
+from scenarios.store import results
+results.report_files = lambda *_: dict()
+resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))
+cli.main()
+"""
 ANALYSES = """
 [[stress]]
 name = "Crash"
@@ -243,21 +253,14 @@ def test_two_runs_cannot_share_a_folder(stochalm, study, out):
     [(20_000, []), (150_000, []), (300_000, []), (200_000, ["--paths"])],
     ids=["checkpoint", "results", "end of results", "paths"],
 )
-def test_a_full_disk_spares_the_earlier_result(stochalm, study, out, capfd, limit, options):
-    stochalm("run", study)
-    before, words = (
-        contents(out),
-        ("run", study, "--seed", 1, "--chunk", 1, "--scenarios", 5000, *options),
-    )
-
-    def cramped():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
-        result = stochalm(*words)
-        return result.exit_code, result.stderr
-
-    status, (code, message) = forked(cramped)
-    assert (status, code, message.count("\n"), "cannot write" in message) == (0, 2, 1, True)
-    assert not capfd.readouterr().err
+def test_a_full_disk_spares_the_earlier_result(stochalm, study, out, limit, options):
+    words = ("run", study, "--chunk", 1, "--scenarios", 5000)
+    stochalm(*words)  # It also compiles all that the next run needs.
+    before, words = contents(out), (*words, "--seed", 1, *options)
+    command = [sys.executable, "-B", "-c", CRAMPED.format(limit=limit), *map(str, words)]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=PATIENCE)
+    assert (result.returncode, result.stderr.count("\n")) == (2, 1), result.stderr
+    assert "cannot write" in result.stderr
     assert contents(out) == before
     assert stochalm(*words, "--resume").exit_code == 0
     assert names(out) == ["paths.nc"] * len(options) + FILES
