@@ -18,8 +18,6 @@ SHOWN = 16  # digits of a hash
 
 
 def identity(study: Study, *, chunk: int, paths: bool) -> dict[str, Any]:
-    assert study.projector is not None
-    tables = study.resolved.get("liabilities", {})
     return {
         "the seed": study.simulation.seed,
         "the number of scenarios": study.simulation.scenarios,
@@ -29,10 +27,15 @@ def identity(study: Study, *, chunk: int, paths: bool) -> dict[str, Any]:
         **{f"the hash of {name}": sha256[:SHOWN] for name, sha256 in study.hashes.items()},
         **{
             f"the hash of liability '{name}'": _fingerprint(liability)
-            for name, liability in study.projector.company.liabilities.items()
-            if "python" in tables.get(name, ())
+            for name, liability in python_liabilities(study).items()
         },
     }
+
+
+def python_liabilities(study: Study) -> dict[str, object]:
+    assert study.projector is not None
+    tables, every = study.resolved.get("liabilities", {}), study.projector.company.liabilities
+    return {name: each for name, each in every.items() if "python" in tables.get(name, ())}
 
 
 def _fingerprint(liability: object) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from esg.errors import InputError
-from scenarios.running.identity import identity
+from scenarios.running.identity import identity, python_liabilities
 from scenarios.running.pool import ClusterError
 from scenarios.store.checkpoint import Checkpoint
 from scenarios.store.files import check_folder, refusal
@@ -27,8 +27,7 @@ class Output:
             _check_room(study, folder, begun=(kept / PATHS).exists() and resume)
         own = identity(study, chunk=chunk, paths=paths)
         # A liability written in Python may have changed in ways that its identity does not show.
-        complete = not any("python" in x for x in study.resolved.get("liabilities", {}).values())
-        self.checkpoint = Checkpoint(kept, own, resume=resume, spare=complete)
+        self.checkpoint = Checkpoint(kept, own, resume=resume, spare=not python_liabilities(study))
         self.paths = PathsFile(kept / PATHS, study) if paths else None
 
     def write(self, tree: xr.DataTree) -> None:

@@ -26,8 +26,8 @@ class Folder:
         self.path, self.work = path, path / WORK
         self._draft, self._new, self._old = (self.work / name for name in ("draft", "new", "old"))
 
-    def check_names(self) -> None:
-        for name in (RESULTS, SUMMARY, PAGE, WORKBOOK):
+    def check_names(self, names: Sequence[str] = (RESULTS, SUMMARY, PAGE, WORKBOOK)) -> None:
+        for name in names:
             if (self.path / name).is_dir():
                 raise InputError(f"{self.path / name} is a folder. Move it, or write elsewhere.")
 
@@ -35,7 +35,7 @@ class Folder:
         """Write each file by name. `stale` ones are an earlier run's, and have no successor."""
         companions = sorted({*writers, *stale} - {RESULTS}, key=lambda name: name != SUMMARY)
         try:
-            self.check_names()
+            self.check_names([RESULTS, *companions])
             self._draft.mkdir()
             for name, write in writers.items():
                 write(self._draft / name)

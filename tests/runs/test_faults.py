@@ -214,6 +214,12 @@ def test_a_folder_in_the_way_is_refused_before_any_work(stochalm, study, out, co
     assert not computed
 
 
+def test_publishing_never_replaces_a_folder(tmp_path):
+    (tmp_path / "paths.nc").mkdir()
+    with holding(tmp_path) as folder, pytest.raises(InputError, match="is a folder"):
+        folder.publish(dict.fromkeys(["results.nc", "paths.nc"], Path.touch))
+
+
 def test_a_liability_s_own_error_is_not_blamed_on_the_disk(study, out, monkeypatch):
     monkeypatch.setattr(Note, "payments", lambda *_: study.with_name("absent.csv").read_text())
     with pytest.raises(FileNotFoundError, match=r"absent\.csv"):
