@@ -19,10 +19,9 @@ def optimise(
     from scenarios.running.allocation import optimise_study
     from scenarios.study.loading import load_study
 
-    with console.refusing_bad_input(), console.interruptible():
+    with console.refusing_bad_input(), console.interruptible(), console.progress_bar():
         loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
-        with console.progress_bar():
-            summary = summarise_alone(optimise_study(loaded, workers, processes, scheduler))
+        summary = summarise_alone(optimise_study(loaded, workers, processes, scheduler))
     console.show(summary, allocation_report, as_json)
     console.show_warnings(summary["warnings"])
 

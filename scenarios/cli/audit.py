@@ -25,12 +25,11 @@ def replay(
     from scenarios.store.replay import check_target, write_records
     from scenarios.study.loading import load_study
 
-    with console.refusing_bad_input():
+    with console.refusing_bad_input(), console.progress_bar():
         loaded = load_study(study, company=True, seed=seed)
         if out:
             check_target(out, inputs=[each.path for each in loaded.readings.values()])
-        with console.progress_bar():
-            summary = summarise(replay_study(loaded, number))
+        summary = summarise(replay_study(loaded, number))
         if out:
             write_records(records(summary), out)
     console.show(summary, replay_report, as_json)

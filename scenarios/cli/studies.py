@@ -98,9 +98,9 @@ def run(
         from scenarios.running.run import run_study
         from scenarios.study.loading import load_study
 
-        loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
-        out = out or loaded.path.parent / "results"
         with console.progress_bar() as progress:
+            loaded = load_study(study, company=True, scenarios=scenarios, seed=seed)
+            out = out or loaded.path.parent / "results"
             tree = run_study(
                 loaded,
                 out,

@@ -2,8 +2,11 @@
 
 import json
 
+import numba
 import numpy as np
 import pytest
+
+from esg import InputError
 
 # EIOPA's euro swaps of 31 March 2023, as its published weights imply them.
 SWAPS = "3.572 3.418 3.247 3.120 3.043 3.000 2.974 2.961 2.958 2.961 2.949 2.976 2.968 2.8155"
@@ -57,3 +60,13 @@ def test_swaptions_with_no_unit_are_offered_basis_points(stochalm, study, edit, 
     edit("", text, "quotes.csv")
     words = ("--model", "vasicek", "--to", "swaptions", "--study", study)
     assert 'write "bp"' in stochalm("calibrate", study.with_name("quotes.csv"), *words).stderr
+
+
+@pytest.mark.parametrize("words", [("run",), ("optimise",), ("replay", 0)])
+def test_compiling_is_announced_while_the_study_is_read(stochalm, study, monkeypatch, words):
+    def load(*_, **__):
+        numba.njit(lambda: 0)()
+        raise InputError("read no further.")
+
+    monkeypatch.setattr("scenarios.study.loading.load_study", load)
+    assert "Compiling kernels" in stochalm(words[0], study, *words[1:]).stderr
