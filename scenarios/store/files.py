@@ -1,6 +1,5 @@
 """Files that appear whole or not at all."""
 
-import io
 import os
 import secrets
 import shutil
@@ -8,7 +7,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from esg.errors import InputError
 
@@ -59,38 +57,6 @@ def replacing(*targets: Path) -> Iterator[list[Path]]:
 def flush(path: Path) -> None:
     with path.open("rb+") as file:
         os.fsync(file.fileno())
-
-
-@contextmanager
-def writing_netcdf(path: Path) -> Iterator[Any]:
-    """A file for HDF5, which can crash the process if a write fails. So it is told of none, and
-    the first failure is raised once it has finished."""
-    with _Forgiving(path, "w+") as file:
-        try:
-            yield file
-        finally:
-            if file.failure:
-                raise file.failure
-
-
-class _Forgiving(io.FileIO):
-    failure: OSError | None = None
-
-    def write(self, data: Any) -> int:
-        whole = rest = memoryview(data).cast("B")
-        try:
-            while rest and not self.failure:
-                rest = rest[super().write(rest) :]
-        except OSError as error:
-            self.failure = error.with_traceback(None)
-        return len(whole)
-
-    def truncate(self, size: int | None = None) -> int:
-        try:
-            return super().truncate(size)
-        except OSError as error:
-            self.failure = self.failure or error
-            return size or 0
 
 
 def refusal(folder: Path, error: OSError) -> InputError:

@@ -1,12 +1,16 @@
 """A study's economic scenarios, written to a file chunk by chunk."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import dask
+import dask.array
+import h5netcdf  # type: ignore[import-untyped]
 import numpy as np
 import pandas as pd
 import xarray as xr
+from dask.callbacks import Callback
+from dask.system import CPU_COUNT
 
 import esg
 from esg.dataset import income_yields
@@ -16,6 +20,7 @@ from scenarios.readers.scenario_files import NETCDF
 from scenarios.readers.scenario_tables import INCOME
 from scenarios.store.files import check_folder, replacing
 from scenarios.store.models import with_economy
+from scenarios.store.netcdf import writing_netcdf
 from scenarios.store.provenance import provenance
 from scenarios.study.loading import Study
 
@@ -45,8 +50,25 @@ def write_scenarios(
         if suffix == ".csv":
             _write_table(paths, draft, chunk)
         else:
-            with_economy(paths, economy).to_netcdf(draft, engine="h5netcdf")
+            _write_netcdf(with_economy(paths, economy), draft)
     return paths
+
+
+def _write_netcdf(paths: xr.Dataset, path: Path) -> None:
+    """The first failure stops the work, and every thread has left HDF5 before the file closes."""
+    with writing_netcdf(path) as target:
+        paths.drop_vars(list(paths)).to_netcdf(target, engine="h5netcdf")
+        target.check()
+        with (
+            h5netcdf.File(target, "a") as file,
+            ThreadPoolExecutor(CPU_COUNT) as threads,
+            Callback(pretask=lambda *_: target.check()),
+        ):
+            for name, values in paths.items():
+                variable = file.create_variable(name, values.dims, values.dtype, fillvalue=np.nan)
+                variable.attrs.update(values.attrs)
+            sources = [values.data for values in paths.values()]
+            dask.array.store(sources, [file[name] for name in paths], scheduler=threads)
 
 
 def _write_table(paths: xr.Dataset, path: Path, chunk: int) -> None:

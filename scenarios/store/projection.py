@@ -18,7 +18,8 @@ from alm.projection.digest import Digest
 from alm.projection.paths import DESCRIPTIONS, time_axis
 from alm.projection.projector import RISKS
 from esg.arrays import Floats
-from scenarios.store.files import flush, writing_netcdf
+from scenarios.store.files import flush
+from scenarios.store.netcdf import writing_netcdf
 from scenarios.store.provenance import provenance
 from scenarios.study.loading import Study
 

@@ -12,8 +12,9 @@ from scenarios.report.figures import Summary, to_json
 from scenarios.report.language import Language
 from scenarios.report.sections import INPUTS, inputs, sections
 from scenarios.report.summary import summarise
-from scenarios.store.files import replacing, writing_netcdf
+from scenarios.store.files import replacing
 from scenarios.store.folder import PAGE, RESULTS, SUMMARY, WORKBOOK, Writer, holding
+from scenarios.store.netcdf import writing_netcdf
 
 
 def result_files(tree: xr.DataTree) -> dict[str, Writer]:

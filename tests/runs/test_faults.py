@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -23,10 +24,11 @@ import scenarios
 from esg import InputError
 from scenarios.store.checkpoint import Checkpoint
 from scenarios.store.folder import holding
+from scenarios.store.netcdf import Unfailing
 from scenarios.store.packing import pack, unpack
 from scenarios.store.versions import ROOT, engine_versions
 
-pytest.importorskip("resource")
+resource = pytest.importorskip("resource")
 pytestmark = [
     pytest.mark.filterwarnings("ignore::esg.InputWarning"),
     pytest.mark.filterwarnings("ignore:This process:DeprecationWarning"),
@@ -270,6 +272,54 @@ def test_a_full_disk_spares_the_earlier_result(stochalm, study, out, limit, opti
     assert contents(out) == before
     assert stochalm(*words, "--resume").exit_code == 0
     assert names(out) == ["paths.nc"] * len(options) + FILES
+
+
+def test_a_full_disk_spares_the_earlier_scenarios(stochalm, study, out):
+    words = ("simulate", study, "--measure", "real-world", "--out", out / "scenarios.nc")
+    stochalm(*words)
+    before = contents(out)
+
+    def cramped(limit):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        result = stochalm(*words, "--seed", 1)
+        return result.exit_code, "cannot write" in result.stderr
+
+    for limit in (3000, len(before["scenarios.nc"]) // 2):
+        assert forked(partial(cramped, limit)) == (0, (2, True))
+        assert (contents(out), names(out)) == (before, ["scenarios.nc"])
+
+
+@pytest.mark.parametrize("write", [0, 150])
+def test_an_interruption_within_hdf5_spares_the_earlier_result(stochalm, study, out, write):
+    stochalm("run", study)
+    before = contents(out)
+
+    def interrupted():
+        signal_at(Unfailing, "write", write, signal.SIGINT)
+        return stochalm("run", study, "--seed", 1).exit_code
+
+    assert forked(interrupted) == (0, 130)
+    assert contents(out) == before
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(
+    writes=st.lists(st.tuples(st.integers(0, 40), st.binary(min_size=1, max_size=20)), max_size=8),
+    failing=st.integers(0, 8),
+    start=st.integers(0, 70),
+)
+def test_hdf5_reads_back_what_it_could_not_write(tmp_path_factory, writes, failing, start):
+    expected, found = bytearray(100), bytearray(b"?" * 30)
+    with Unfailing(tmp_path_factory.getbasetemp() / "unfailing") as file:
+        for at, (place, data) in enumerate(writes):
+            if at == failing:
+                file.fail(OSError())
+            file.seek(place)
+            assert (file.write(data), file.tell()) == (len(data), place + len(data))
+            expected[place : place + len(data)] = data
+        file.seek(start)
+        file.readinto(found)
+    assert found == expected[start : start + 30]
 
 
 def test_a_crash_between_any_two_renames_mixes_nothing(tmp_path):
