@@ -1,9 +1,10 @@
 """Savings contracts, as their insurer describes them."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +13,14 @@ from alm.assets.holdings import LARGEST_AMOUNT
 from alm.assets.portfolio import Portfolio
 from alm.life.tables import OLDEST, LifeTable
 from alm.market import Basis, Market
+from alm.savings import adverse
 from alm.savings.fund import NO_RULES, Fund
 from alm.savings.policies import Policies, merge
 from alm.savings.stepping import Terms
 from alm.savings.surrender import MassSurrender
 from alm.shock import DEATHS, exposed
 from alm.simulated.liability import Flows, SimulatedLiability
-from esg.arrays import Floats, Integers
+from esg.arrays import Flags, Floats, Integers
 from esg.errors import InputError, about, check_number, check_rate, check_whole, warn, warn_if_high
 
 LONGEST_TERM = 100
@@ -70,6 +72,7 @@ class Savings(SimulatedLiability):
     expense_inflation: float = 0.0
 
     backed: ClassVar[bool] = True
+    _reached = np.array(True)  # by shocks to lapses and deaths: all the points, or a flag for each
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -114,6 +117,19 @@ class Savings(SimulatedLiability):
     def renewed_term(self) -> int:
         return self.reference_term
 
+    def narrowed(self, values: Callable[[Sequence[Self]], Floats]) -> Self:
+        if not (self._shock.adverse_only and self._shock.moved - {"expenses", "expense_inflation"}):
+            return self
+
+        groups = adverse.groups(self._products, self._whole_terms, self._column("accounts"))
+        chosen = adverse.dearer_points(groups, lambda each: values([*map(self._reaching, each)]))
+        return self._reaching(chosen)
+
+    def _reaching(self, points: Flags) -> Self:
+        twin = copy(self)
+        object.__setattr__(twin, "_reached", points)
+        return twin
+
     def simulator(self, basis: Basis, portfolio: Portfolio) -> Callable[[Market], Flows]:
         shock, elapsed = self._shock, np.arange(-1.0, self.last_year)
         growth = (1 + self.expense_inflation + shock.expense_inflation) ** elapsed
@@ -128,7 +144,8 @@ class Savings(SimulatedLiability):
         fund = Fund(portfolio, self._policies(basis), terms, self._vintages)
         if not shock.mass_lapse:
             return fund
-        return MassSurrender(fund, shock.mass_lapse * float(self._column("accounts").sum()))
+        reached = float((self._column("accounts") * self._reached).sum())
+        return MassSurrender(fund, shock.mass_lapse * reached)
 
     def _policies(self, basis: Basis) -> Policies:
         ages, columns = np.unique(self._column("ages").astype(np.int64), return_inverse=True)
@@ -136,26 +153,34 @@ class Savings(SimulatedLiability):
         if self.mortality is not None:
             self._check_ages(self.mortality, basis.today)
             deaths = self.mortality.death_rates(ages, self.last_year, basis.today)
-        fall = max(-self._shock.lapses, 0.0) if self._shock.adverse_only else 0.0
+        shock, reached = self._shock, np.broadcast_to(self._reached, len(columns))
+        if shock.moved & DEATHS:
+            deaths = np.hstack([deaths, shock.death_rates(deaths)])
+            columns = columns + reached * len(ages)
         # The provision needs an owner, however few stay.
-        staying, lapsing = max(1 - self._shock.mass_lapse, 1e-12), 1 + (self._shock.lapses + fall)
+        staying = np.maximum(1 - shock.mass_lapse * reached, 1e-12)
         return merge(
-            products=np.column_stack([self._column(name) for name in RATE_LIMITS]),
+            products=self._products,
             seniorities=self._column("seniorities").astype(np.int64),
             ages=columns,
             terms=self._whole_terms,
             accounts=staying * self._column("accounts"),
             counts=staying * self._column("counts"),
-            lapses=lapsing * np.array(self.lapses, dtype=float, ndmin=1),
-            dynamic_lapses=np.array(self.dynamic_lapses, dtype=float).reshape(-1, 2) * [1, lapsing],
-            deaths=self._shock.death_rates(deaths),
+            lapses=np.array(self.lapses, dtype=float, ndmin=1),
+            dynamic_lapses=np.array(self.dynamic_lapses, dtype=float).reshape(-1, 2),
+            deaths=deaths,
             uncertain_deaths=bool(basis.mortality) and self.mortality is not None,
-            fall=fall,
+            lapse_shocks=float(shock.lapses) * reached,
+            limited_fall=shock.adverse_only,
         )
 
     def _column(self, name: str) -> Floats:
         given = getattr(self, name)
         return np.broadcast_to(0.0 if given is None else given, np.size(self.accounts))
+
+    @property
+    def _products(self) -> Floats:
+        return np.column_stack([self._column(name) for name in RATE_LIMITS])
 
     @property
     def _whole_terms(self) -> Integers:

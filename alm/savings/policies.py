@@ -1,8 +1,8 @@
 """Model points merged without approximation, and how they leave.
 
 Points with the same guarantee, profit share and charge are one *product*, and are credited the
-same rate. Those of a product at the same place in the lapse table are one *cohort*. A *cell* is a
-cohort, or one age of it if death rates differ between scenarios.
+same rate. Those of a product that lapse at the same rates are one *cohort*. A *cell* is a cohort,
+or one age of it if death rates differ between scenarios.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,8 @@ class Policies(NamedTuple):
     product: Integers  # (cohort)
     lapses: Floats  # (year, cohort)
     ramps: Floats  # (ramp, 3): dynamic lapses change by slope [2] between gaps [0] and [1]
-    fall: float  # the share taken off the whole lapse rate, up to LARGEST_FALL
+    lapsing: Floats  # (cohort): what multiplies the whole lapse rate
+    fall: Floats  # (cohort): the share then taken off it, up to LARGEST_FALL
     cohort: Integers  # (cell)
     age: Integers  # (cell): a column of `deaths`
     deaths: Floats  # (year, age): those not already taken out of the two below
@@ -50,12 +51,14 @@ def merge(
     dynamic_lapses: Floats,
     deaths: Floats,
     uncertain_deaths: bool,
-    fall: float = 0.0,
+    lapse_shocks: Floats,
+    limited_fall: bool,
 ) -> Policies:
     """`products` is (point, 3), and `ages` are columns of `deaths`, whose row 0 is year 1."""
     years = np.arange(terms.max() + 1)
     kinds, product = np.unique(products, axis=0, return_inverse=True)
-    places = np.column_stack([product.ravel(), seniorities.clip(0, len(lapses) - 1)])
+    shocks, shock = np.unique(lapse_shocks, return_inverse=True)
+    places = np.column_stack([product.ravel(), seniorities.clip(0, len(lapses) - 1), shock])
     cohorts, cohort = np.unique(places, axis=0, return_inverse=True)
     keys = np.column_stack([cohort.ravel(), ages * uncertain_deaths])
     cells, cell = np.unique(keys, axis=0, return_inverse=True)
@@ -71,6 +74,8 @@ def merge(
     gaps, extra = dynamic_lapses.T
     by_year = lapses[(cohorts[:, 1] + years[:, None] - 1).clip(0, len(lapses) - 1)]
     ramps = np.column_stack([gaps[:-1], gaps[1:], np.diff(extra) / np.diff(gaps)])
+    change = shocks[cohorts[:, 2]]
+    fall = np.maximum(-change, 0.0) * limited_fall
     return Policies(
         guarantee=kinds[:, 0].copy(),
         share=kinds[:, 1].copy(),
@@ -78,7 +83,8 @@ def merge(
         product=cohorts[:, 0].copy(),
         lapses=by_year + extra[:1].sum(),
         ramps=np.ascontiguousarray(ramps[ramps[:, 2] != 0]),
-        fall=float(fall),
+        lapsing=1 + (change + fall),
+        fall=fall,
         cohort=cells[:, 0].copy(),
         age=cells[:, 1].copy(),
         deaths=deaths if uncertain_deaths else np.zeros((len(years), 1)),
@@ -100,7 +106,7 @@ def open_population(policies: Policies, lanes: int) -> Population:
 @kernel
 def lapse(policies: Policies, staying: Floats, year: int, rates: Floats, market: Floats) -> None:
     """`rates` are those just credited, by product."""
-    lanes, fall = len(market), policies.fall
+    lanes = len(market)
     extra = np.empty(lanes)
     for cohort in range(len(staying)):
         product = policies.product[cohort]
@@ -114,8 +120,9 @@ def lapse(policies: Policies, staying: Floats, year: int, rates: Floats, market:
                     gap = credited[lane] - market[lane]
                     extra[lane] += slope * (min(max(gap, low), high) - low)
         row, structural = staying[cohort], policies.lapses[year, cohort]
+        lapsing, fall = policies.lapsing[cohort], policies.fall[cohort]
         for lane in range(lanes):
-            rate = min(max(structural + extra[lane], 0.0), 1.0)
+            rate = min(max(lapsing * (structural + extra[lane]), 0.0), 1.0)
             row[lane] *= 1.0 - (rate - min(fall * rate, LARGEST_FALL))
 
 

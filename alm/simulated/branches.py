@@ -1,6 +1,8 @@
 """Risk-neutral scenarios of one liability: from today, and from states of the world in a year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +13,11 @@ from alm.mortality import MortalityRisk, draw_shocks
 from alm.setting import Setting
 from alm.simulated.liability import SimulatedLiability
 from esg.arrays import Floats, Integers
+from esg.errors import noting_warnings
 from esg.generator import Block, Generator
 
 WIDER = 1.5  # Fitting states are spread wider than real ones, so that the tails are covered.
+TRIAL_BLOCKS = 4  # of scenarios, on which variants of a liability are compared
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Branches:
             )
         if not liability.backed:
             setting = replace(setting, holdings=(), bonds=(), strategy=None)
-        self._liability, self._setting, self._economy = liability, setting, economy
+        self.liability, self._setting, self._economy = liability, setting, economy
         self._years = max(liability.last_year, 2)
         common: dict[str, Any] = {"steps_per_year": 1, "seed": generator.seed}
         first_year: dict[str, Any] = common | {"years": 1, "measure": generator.measure}
@@ -53,6 +57,7 @@ class Branches:
 
         self._neutral: dict[str, Any] = common | {"measure": "risk-neutral", "antithetic": True}
         whole = Generator(economy, **self._neutral, years=self._years, family="today/")
+        self.liability = liability.narrowed(partial(self._trial_values, whole))
         self._today = self._stage(setting, whole, 0)
         self._inner = self._stage(setting, whole, min(outer.real_years, 1))
         # Each liability nests on its own draws, or their biases on the SCR would not add up.
@@ -63,9 +68,21 @@ class Branches:
         }
 
     def _stage(self, setting: Setting, generator: Generator, real_years: int) -> tuple[Basis, Any]:
-        term = self._liability.renewed_term
+        term = self.liability.renewed_term
         basis, portfolio = setting.on(generator, rolling_term=term, real_years=real_years)
-        return basis, self._liability.simulator(basis, portfolio)
+        return basis, self.liability.simulator(basis, portfolio)
+
+    def _trial_values(self, generator: Generator, variants: Sequence[SimulatedLiability]) -> Floats:
+        term = self.liability.renewed_term
+        basis, portfolio = self._setting.on(generator, rolling_term=term, real_years=0)
+        with noting_warnings():  # The liability itself gives them once.
+            simulators = [each.simulator(basis, portfolio) for each in variants]
+        totals = np.zeros(len(variants))
+        for market in basis.markets(0, TRIAL_BLOCKS * BLOCK):
+            totals += [
+                (each(market).hedged * market.paths["deflator"]).sum() for each in simulators
+            ]
+        return totals / (TRIAL_BLOCKS * BLOCK)
 
     def values_today(self, first: int) -> dict[str, Floats]:
         """By antithetic pair: the best estimate, and the value of each reported flow."""

@@ -1,9 +1,9 @@
 """A liability that says only what it pays, and leaves its value to simulation."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from alm.assets.portfolio import Portfolio
 from alm.liabilities.liability import Obligation
@@ -61,6 +61,11 @@ class SimulatedLiability(Obligation):
     def simulator(self, basis: Basis, portfolio: Portfolio) -> Callable[[Market], Flows]:
         """What gives the flows of a block of that basis, whose horizon may be before or after the
         last year. They depend on the market alone, and on its past alone. It must pickle."""
+
+    def narrowed(self, values: Callable[[Sequence[Self]], Floats]) -> Self:
+        """With an adverse shock kept to the rows that it makes dearer, where only simulation can
+        tell which. `values` gives the best estimates of variants, on the same few scenarios."""
+        return self
 
     def exact(self, basis: Basis) -> Exact:
         """For a liability that offers the "closed-form" valuation."""

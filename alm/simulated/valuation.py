@@ -45,7 +45,7 @@ class SimulatedValue(Valuation):
     ) -> None:
         self.liability, self._branches = liability, Branches(name, liability, setting, basis)
         assert isinstance(basis.economy, esg.Economy)
-        self._simulator = liability.simulator(basis, portfolio)
+        self._simulator = self._branches.liability.simulator(basis, portfolio)
         self._factors = RiskFactors(basis.economy, basis, portfolio)
         self._exact = liability.exact(basis) if liability.valuation == "closed-form" else None
         self._curve = basis.curve

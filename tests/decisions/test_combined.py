@@ -129,8 +129,9 @@ def test_adverse_only_lets_lapses_fall_by_twenty_points_at_most():
     assert worth(loans([0, 1], lapse=0.45), **down) == pytest.approx(
         worth(loans([0, 1], lapse=0.25))
     )
-    dynamic = replace(SAVINGS, lapses=0.3, dynamic_lapses=[[0, 0.3]])
-    assert worth(dynamic, **down) == pytest.approx(worth(replace(SAVINGS, lapses=0.4)), rel=1e-11)
+    costly = replace(SAVINGS, guaranteed_rate=0.06)  # so that a fall in lapses is adverse
+    dynamic = replace(costly, lapses=0.3, dynamic_lapses=[[0, 0.3]])
+    assert worth(dynamic, **down) == pytest.approx(worth(replace(costly, lapses=0.4)), rel=1e-11)
 
 
 def test_the_matching_duration_of_savings_is_the_effective_one():

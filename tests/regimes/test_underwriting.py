@@ -218,14 +218,14 @@ def test_lapse_rates_rise_by_half_and_stop_at_one():
     assert after == pytest.approx(EXPECTED[name]["value"][:3])
 
 
-@pytest.mark.parametrize("accounts", [[1000], [600, 400]])
-def test_savings_of_several_rows_say_that_they_are_shocked_as_a_whole(accounts):
+@pytest.mark.parametrize("accounts", [[30] * 32, [30] * 33])
+def test_savings_of_many_rows_say_that_they_are_shocked_by_bands(accounts):
     terms = {"terms": 2, "guaranteed_rate": 0, "profit_share": 0.9, "provision_years": 0}
     savings = alm.Savings(
         accounts=accounts, reference_term=1, lapses=0, fitting_scenarios=1024, **terms
     )
     _, notes = assess({"savings": (savings, {})})
-    assert any("as a whole" in each for each in notes.defaults) == (len(accounts) > 1)
+    assert any("by bands" in each for each in notes.defaults) == (len(accounts) > 32)
 
 
 def test_discretionary_benefits_absorb_a_mass_lapse():

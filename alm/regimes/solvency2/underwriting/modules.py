@@ -23,6 +23,7 @@ from alm.regimes.solvency2.underwriting.scenarios import Scenarios, rise
 from alm.regimes.solvency2.underwriting.scope import check_fit, is_line
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, added, combine
+from alm.savings.adverse import MOST_GROUPS
 from alm.savings.contracts import Savings
 from alm.stress.stress import Stress
 from esg.errors import InputError, about, suggest
@@ -49,10 +50,10 @@ def underwrite(
                 f"Death, disability and lapse risk of '{name}', which reacts to no shock: give it "
                 f"another kind or, if it is claims, liabilities.{name}.segment."
             )
-        if isinstance(book.liability, Savings) and np.size(book.liability.accounts) > 1:
+        if isinstance(book.liability, Savings) and np.size(book.liability.accounts) > MOST_GROUPS:
             notes.default(
-                f"'{name}' is shocked as a whole, so model points that gain offset those that "
-                "lose: its lapse, mortality and longevity charges may be too low."
+                f"'{name}' is shocked by bands of guarantee and term, within which gains offset "
+                "losses: its lapse, mortality and longevity charges may be too low."
             )
         members[module][name] = given[name]
     life, slt = (Scenarios(*each, subject, parameters, notes).charge() for each in members.items())
