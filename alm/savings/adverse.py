@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from alm.savings.policies import distinct_rows
 from esg.arrays import Flags, Floats, Integers
 
 MOST_GROUPS = 32  # Each costs a valuation of the book.
@@ -36,7 +37,7 @@ def dearer_points(group: Integers, values: Callable[[Sequence[Flags]], Floats]) 
 
 
 def _ranks(rows: Floats | Integers) -> Integers:
-    return np.unique(rows, axis=0, return_inverse=True)[1].ravel()
+    return distinct_rows(rows.reshape(len(rows), -1))[1]
 
 
 def _bands(rows: Floats | Integers, weights: Floats, count: int) -> Integers:

@@ -5,9 +5,10 @@ same rate. Those of a product that lapse at the same rates are one *cohort*. A *
 or one age of it if death rates differ between scenarios.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alm.shock import LARGEST_FALL
 from esg.arrays import Floats, Integers
@@ -56,19 +57,19 @@ def merge(
 ) -> Policies:
     """`products` is (point, 3), and `ages` are columns of `deaths`, whose row 0 is year 1."""
     years = np.arange(terms.max() + 1)
-    kinds, product = np.unique(products, axis=0, return_inverse=True)
+    kinds, product = distinct_rows(products)
     shocks, shock = np.unique(lapse_shocks, return_inverse=True)
-    places = np.column_stack([product.ravel(), seniorities.clip(0, len(lapses) - 1), shock])
-    cohorts, cohort = np.unique(places, axis=0, return_inverse=True)
-    keys = np.column_stack([cohort.ravel(), ages * uncertain_deaths])
-    cells, cell = np.unique(keys, axis=0, return_inverse=True)
+    places = np.column_stack([product, seniorities.clip(0, len(lapses) - 1), shock])
+    cohorts, cohort = distinct_rows(places)
+    keys = np.column_stack([cohort, ages * uncertain_deaths])
+    cells, cell = distinct_rows(keys)
 
     deaths = np.vstack([np.zeros(deaths.shape[1]), deaths])
     living = np.ones_like(deaths) if uncertain_deaths else np.cumprod(1 - deaths, axis=0)
 
     def running(amounts: Floats) -> Floats:
         left = (amounts * living[year, ages] * (terms > year) for year in years)
-        return np.array([np.bincount(cell.ravel(), row) for row in left])
+        return np.array([np.bincount(cell, row) for row in left])
 
     # Dynamic lapses are their value at the lowest gap, plus one ramp between each two points.
     gaps, extra = dynamic_lapses.T
@@ -91,6 +92,15 @@ def merge(
         accounts=running(accounts),
         counts=running(counts),
     )
+
+
+def distinct_rows(rows: NDArray[Any]) -> tuple[NDArray[Any], Integers]:
+    """In order, and the place of each row among them: as `np.unique`, which sorts rows slowly."""
+    order = np.lexsort(rows.T[::-1])
+    ordered, places = rows[order], np.empty(len(rows), np.int64)
+    firsts = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+    places[order] = firsts.cumsum() - 1
+    return ordered[firsts], places
 
 
 def open_population(policies: Policies, lanes: int) -> Population:
