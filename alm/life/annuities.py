@@ -135,7 +135,7 @@ class Annuities(Liability):
 
         def unit_values(shock: Shock) -> Floats:
             """By row: the best estimate of 1 a year."""
-            grid, values = ShockGrid(basis.mortality, years), np.zeros((2, len(ages)))
+            grid, values = ShockGrid(basis.mortality, members.years), np.zeros((2, len(ages)))
             prices = instalments * basis.discount(times, indexed=self.indexed)
             for weight, case in zip(grid.weights, grid.multipliers.T, strict=True):
                 alive, widowed = chances(shock, case)
@@ -167,7 +167,8 @@ class _Lives:
     def __init__(self, table: LifeTable, ages: ArrayLike, times: Floats, today: date) -> None:
         distinct, self._which = np.unique(ages, return_inverse=True)
         self._year = np.ceil(times).astype(int).clip(1) - 1
-        self._rates = table.death_rates(distinct, int(self._year[-1]) + 1, today)
+        self.years = int(self._year[-1]) + 1  # to the last instalment, which may open a year
+        self._rates = table.death_rates(distinct, self.years, today)
         self._elapsed = (times - self._year)[:, None]
 
     def survival(self, shock: Shock, multipliers: Floats) -> Floats:

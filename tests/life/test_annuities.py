@@ -9,6 +9,7 @@ import esg
 from alm.life import Annuities, LifeTable
 from alm.life.contingent import ContingentFlows
 from alm.mortality import MortalityRisk
+from alm.shock import Shock
 from tests.company.books import economy
 from tests.life.schemes import PF, RISK, TV, deflated_cost, flat, paths, projector, valued
 from tests.support import assert_mean
@@ -71,6 +72,14 @@ def test_in_advance_is_one_instalment_more():
     book = Annuities(age=[0, 64, 110], amount=12, mortality=TV, frequency=12)
     early = valued(replace(book, timing="advance")).best_estimate
     assert_allclose(early - valued(book).best_estimate, 3)
+
+
+def test_an_adverse_shock_on_annuities_paid_yearly_in_advance():
+    table = LifeTable(rates=[0.1, 0.2, 0.5, 1], first_age=50)
+    book = Annuities(age=[50], amount=1, mortality=table, timing="advance")
+    for mortality, survival in ((-0.2, [0.92, 0.84, 0.6]), (0.15, [0.9, 0.8, 0.5])):
+        shocked = book.shocked(Shock(mortality=mortality, adverse_only=True))
+        assert_allclose(valued(shocked, flat(0.0)).best_estimate, 1 + np.cumprod(survival).sum())
 
 
 def test_steady_inflation_is_growth():
