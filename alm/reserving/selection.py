@@ -57,6 +57,11 @@ class Selection:
         for origin, premium in (self.choices.earned_premiums or {}).items():
             row = triangle.row(origin, "earned_premiums")
             premiums[row], self.has_prior[row] = premium * revalued[row], True
+        if (unearned := self.has_prior & (premiums == 0) & (triangle.latest > 0)).any():
+            raise InputError(
+                f"earned_premiums is 0 for origin {triangle.named(unearned)}, which has paid "
+                "claims. Give its premium, or leave the origin out to keep the chain ladder."
+            )
         shares = self.development.share_paid[triangle.ages - 1]
         seen = self.has_prior & ~triangle.absent
         paid, used_up = triangle.latest[seen].sum(), (premiums * shares)[seen].sum()

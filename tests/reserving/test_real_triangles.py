@@ -152,6 +152,7 @@ def test_a_comparison_says_what_it_leaves_out():
         ({"exclude": [(2021, 1), 3]}, "pairs"),
         ({"method": "glm", "last": 3}, "no effect"),
         ({"method": "cape-cod"}, "needs earned_premiums"),
+        ({"method": "cape-cod", "earned_premiums": {2021: 0, 2022: 4e8}}, "0 for origin 2021"),
         ({"method": "bornhuetter-ferguson", "loss_ratio": 80}, "80% is 0.8"),
         ({"past_inflation": [0.02] * 14}, "nothing puts it back"),
         ({"past_inflation": [0.02], "future_inflation": 0}, "needs 14"),
