@@ -49,7 +49,7 @@ def schedule(bond: Bond, today: date) -> tuple[Floats, Floats, float]:
         end = date(bond.maturity.year, bond.maturity.month, bond.maturity.day)
         dates = [end]
         while dates[-1] > today:
-            dates.append(add_months(end, -len(dates) * 12 // bond.frequency))
+            dates.append(add_months(end, -len(dates) * 12 // int(bond.frequency)))
         times = np.array([years_between(today, day) for day in reversed(dates[:-1])])
         elapsed = (today - dates[-1]) / (dates[-2] - dates[-1]) if times.size else 0.0
     else:

@@ -15,13 +15,13 @@ def test_price_on_the_curve():
     assert_motor_case("example_bond_price_per_100", price(bond, motor_curve(), TODAY).value)
 
 
-@pytest.mark.parametrize("frequency", [1, 2, 4, 12])
+@pytest.mark.parametrize("frequency", [1, 2.0, 4, 12])  # A DataFrame may give a float.
 @pytest.mark.parametrize("maturity", [date(2030, 6, 17), date(2027, 8, 31), date(2023, 1, 2)])
 def test_coupon_dates_and_accrued_interest_match_quantlib(maturity, frequency):
     ql = pytest.importorskip("QuantLib")
     today, end = ql.Date.from_date(TODAY), ql.Date.from_date(maturity)
     rules = (ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward, True)
-    dates = ql.Schedule(end - ql.Period("20Y"), end, ql.Period(frequency), *rules)
+    dates = ql.Schedule(end - ql.Period("20Y"), end, ql.Period(int(frequency)), *rules)
     peer = ql.FixedRateBond(0, 100, dates, [0.05], ql.ActualActual(ql.ActualActual.ISMA))
     bond = alm.Bond(name="B", nominal=100, coupon=0.05, maturity=maturity, frequency=frequency)
     times, amounts, accrued = schedule(bond, TODAY)
