@@ -11,7 +11,7 @@ from esg import dataset
 from esg.arrays import Floats
 from esg.correlation import Pairs, correlation_matrix
 from esg.curves.curve import Curve
-from esg.errors import InputError
+from esg.errors import InputError, check_kind
 from esg.generator import Generator, Measure
 from esg.models.constant import ConstantRate
 from esg.models.credit import DRIVER, FACTOR, Credit
@@ -49,8 +49,12 @@ class Economy:
         # Copies, so that a later change to the caller's dictionaries cannot reach the economy.
         object.__setattr__(self, "indices", dict(self.indices))
         object.__setattr__(self, "correlation", dict(self.correlation))
+        for name, kind in (("curve", Curve), ("inflation", Inflation), ("credit", Credit)):
+            if (given := getattr(self, name)) is not None:
+                check_kind(name, given, kind)
         self.term_structure.model.check_curve(self.curve is not None)
-        for name in self.indices:
+        for name, index in self.indices.items():
+            check_kind(f"the index {name}", index, BlackScholes)
             dataset.check_index_name(name, self.term_structure.model.drivers)
             if self.credit and name in (DRIVER, FACTOR):
                 raise InputError(f"an index is called '{name}', which credit uses. Rename it.")

@@ -93,6 +93,11 @@ def warn_if_high(name: str, value: float, usual: float) -> None:
         )
 
 
+def check_kind(name: str, value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is {value!r:.60}; give an instance of {kind.__name__}.")
+
+
 def check_whole(name: str, value: object, low: int, high: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} is {value!r}; it must be a whole number from {low} to {high:,}.")

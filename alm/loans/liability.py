@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm.liabilities.liability import Liability, Valuation
-from alm.life.tables import LifeTable
+from alm.life.tables import LifeTable, check_table
 from alm.loans.book import OLDEST, LoanBook, beyond_table
 from alm.loans.disability import DisabilityCover
 from alm.loans.valuation import LoanValuation
 from alm.market import Basis
 from alm.shock import DEATHS, INCEPTION, exposed
-from esg.errors import InputError, check_rate, check_whole, warn, warn_if_high
+from esg.errors import InputError, check_kind, check_rate, check_whole, warn, warn_if_high
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,12 +40,10 @@ class Loans(Liability):
     profit_share: float = 0.0
 
     def __post_init__(self) -> None:
-        kinds = {"book": LoanBook, "mortality": LifeTable}
-        for name, kind in (
-            kinds | ({"disability": DisabilityCover} if self.disability else {})
-        ).items():
-            if not isinstance(given := getattr(self, name), kind):
-                raise InputError(f"{name} is {given!r:.60}; give a {kind.__name__}.")
+        check_kind("book", self.book, LoanBook)
+        check_table("mortality", self.mortality)
+        if self.disability is not None:
+            check_kind("disability", self.disability, DisabilityCover)
         for name in ("lapse", "expenses", "commission", "insurer_fee", "profit_share"):
             check_rate(name, getattr(self, name), 0, 1)
         warn_if_high("lapse", self.lapse, 0.5)

@@ -11,7 +11,7 @@ from alm.reserving.glm import Regression
 from alm.reserving.london import london_increments, london_lines
 from alm.reserving.triangle import Mask, Triangle
 from esg.arrays import Flags, Floats
-from esg.errors import InputError, warn
+from esg.errors import InputError, check_kind, warn
 
 
 class Selection:
@@ -21,6 +21,7 @@ class Selection:
     """
 
     def __init__(self, triangle: Triangle, choices: Choices, *, indexed: bool = False) -> None:
+        check_kind("triangle", triangle, Triangle)
         _check_inflation(choices, indexed)
         self.choices, self.paid, self._indexed = choices, triangle.latest, indexed
         revalued = np.ones(triangle.cumulative.shape)

@@ -11,7 +11,7 @@ from alm.shock import Shock, exposed
 from alm.underwriting.going_concern import UNINSURED, GoingConcern
 from alm.underwriting.new_business import NewBusiness
 from alm.underwriting.reinsurance import Reinsurance
-from esg.errors import InputError, warn
+from esg.errors import InputError, check_kind, warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +29,7 @@ class Line(Liability):
     reinsurance: Reinsurance | None = None
 
     def __post_init__(self) -> None:
+        check_kind("claims", self.claims, Claims)
         treaty, business = self.reinsurance or UNINSURED, self.new_business
         if treaty.quota_share and not business:
             raise InputError(

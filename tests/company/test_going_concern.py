@@ -211,6 +211,8 @@ def test_the_technical_provision_of_the_reference_case():
         (lambda: replace(TREATY, retention=None), "retention is missing"),
         (lambda: replace(EVERYTHING, new_business=None), "give past_share"),
         (lambda: replace(EVERYTHING, new_business=PLAN), "applies to new large losses"),
+        (lambda: alm.Line(claims=CERTAIN.triangle), "an instance of Claims"),
+        (lambda: run(alm.Claims(triangle=np.ones((3, 3)))), "an instance of Triangle"),
     ],
 )
 def test_refusals(build, message):
