@@ -1,6 +1,6 @@
 """What a company holds. Amounts are totals for the line, not prices per unit.
 
-A `book_value` matters only to profit sharing. Without one, it is the market value.
+A `book_value` serves profit sharing and the regimes. Without one, it is the market value.
 
 Every amount is in the company's own currency, at today's exchange rate. `currency` is None for
 that one; otherwise it names the index of the economy that is the price of one foreign unit.

@@ -54,8 +54,7 @@ class KnownFlows(Valuation):
     def __init__(self, basis: Basis, times: Floats, amounts: Floats, indexed: bool) -> None:
         values = amounts * basis.discount(times, indexed=indexed)
         self.best_estimate = math.fsum(values)
-        growth = basis.discount(times, indexed=True) / basis.discount(times) if indexed else 1.0
-        self._flows = times, amounts * growth
+        self._flows = times, amounts * basis.growth(times, indexed=indexed)
         # The nominal twin pays the inflation that today's prices expect, whatever happens.
         self._nominal = self._ladder = Ladder(basis, times, values)
         if indexed:

@@ -181,7 +181,7 @@ class _Lives:
 class AnnuityFlows(ContingentFlows):
     def describe(self, basis: Basis, lives: float, yearly: float) -> None:
         self._lives, self._yearly = lives, yearly
-        prices = basis.discount(self.times, indexed=self.indexed) / basis.discount(self.times)
+        prices = basis.growth(self.times, indexed=self.indexed)
         years = np.ceil(self.times).astype(int).clip(1)
         self._payments = np.bincount(years - 1, self.amounts * prices)
 

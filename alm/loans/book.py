@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from alm.life.tables import OLDEST
 from esg.arrays import Flags
 from esg.errors import InputError
 
 REPAYMENTS = ("level", "deferred", "bullet")
 LONGEST_LOAN = 600  # months
-OLDEST = 130
 
 Columns = Mapping[str, NDArray[Any]]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alm.loans.book import OLDEST
+from alm.life.tables import OLDEST
 from esg.arrays import Floats, Integers
 from esg.errors import InputError
 

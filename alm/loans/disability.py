@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from alm.loans.book import OLDEST
+from alm.life.tables import OLDEST
 from alm.loans.claim_table import ClaimTable
 from esg.arrays import Floats, Integers
 from esg.errors import InputError, about, check_rate, check_whole, warn

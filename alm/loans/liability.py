@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm.liabilities.liability import Liability, Valuation
-from alm.life.tables import LifeTable, check_table
-from alm.loans.book import OLDEST, LoanBook, beyond_table
+from alm.life.tables import OLDEST, LifeTable, check_table
+from alm.loans.book import LoanBook, beyond_table
 from alm.loans.disability import DisabilityCover
 from alm.loans.valuation import LoanValuation
 from alm.market import Basis

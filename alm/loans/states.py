@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm.loans.book import OLDEST
+from alm.life.tables import OLDEST
 from alm.loans.disability import DisabilityCover
 from alm.shock import NO_SHOCK, Shock
 from esg.arrays import Floats, Integers

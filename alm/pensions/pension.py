@@ -135,7 +135,7 @@ class Pension(Liability):
         years = max(last, basis.years + self.renewed_term)
         times = np.arange(years + 1.0)
         # The projection runs on the inflation that today's prices expect. Scenarios rescale it.
-        prices = basis.discount(times, indexed=indexed) / basis.discount(times)
+        prices = basis.growth(times, indexed=indexed)
         grid = ShockGrid(basis.mortality, last, years)
         project = partial(
             Population,
