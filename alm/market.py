@@ -74,8 +74,8 @@ class Basis:
     @cached_property
     def _covariance(self) -> Floats:
         economy, inflation = _modelled(self.economy)
-        structure, correlations = economy.term_structure, economy.inflation_correlations
-        return structure.covariance(inflation.factor, correlations, self.years, self.terms[0])
+        factor, correlations = inflation.factor, economy.correlations_with_rates("inflation")
+        return economy.term_structure.covariance(factor, correlations, self.years, self.terms[0])
 
     @cached_property
     def spread_covariance(self) -> Floats:

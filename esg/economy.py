@@ -81,12 +81,8 @@ class Economy:
                 raise InputError(f"correlation {one}.{other} is a parameter of the rate model.")
         return correlation_matrix(self.drivers, {**own, **self.correlation})
 
-    @property
-    def inflation_correlations(self) -> Floats:
-        """Of inflation, which must be modelled, with each driver of the rates."""
-        return self.correlations_with_rates("inflation")
-
     def correlations_with_rates(self, driver: str) -> Floats:
+        """Of one of `drivers` with each driver of the rates."""
         rates = len(self.term_structure.model.drivers)
         return self.correlation_matrix[self.drivers.index(driver), :rates]
 

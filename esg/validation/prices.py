@@ -83,7 +83,7 @@ def _bonds(paths: "xr.Dataset") -> dict[float, Floats]:
 
 def _indexed_bonds(economy: Economy, deflated: Floats, bias: float) -> Iterator[Finding]:
     assert economy.inflation is not None
-    correlations, years = economy.inflation_correlations, len(deflated) - 1
+    correlations, years = economy.correlations_with_rates("inflation"), len(deflated) - 1
     if isinstance(economy.rates, CIR) and correlations.any():
         yield Untested("indexed bonds: no closed form when inflation is correlated with CIR")
         return
