@@ -28,16 +28,29 @@ ON_LIABILITIES = {
 }
 
 
+def unit_classes(company: Company) -> dict[str, str]:
+    """For each index that units follow, "equity" or "property".
+
+    It is property if it has that name, or if buildings follow it and no shares do.
+    """
+    shares = {each.index for each in company.holdings if isinstance(each, Equity)}
+    buildings = {each.index for each in company.holdings if isinstance(each, Property)}
+    real = {"property"} | (buildings - shares)
+    units = {each.index for each in company.liabilities.values() if isinstance(each, UnitLinked)}
+    return {index: "property" if index in real else "equity" for index in sorted(units)}
+
+
 def _indices(company: Company) -> dict[str, set[str]]:
     """Those that the company follows, by what they stand for."""
     held = [each for each in company.holdings if each.market_value != 0]
-    units = {each.index for each in company.liabilities.values() if isinstance(each, UnitLinked)}
-    buildings = {each.index for each in held if isinstance(each, Property)}
-    return {
-        "equity": {each.index for each in held if isinstance(each, Equity)} | (units - buildings),
-        "property": buildings,
+    indices = {
+        "equity": {each.index for each in held if isinstance(each, Equity)},
+        "property": {each.index for each in held if isinstance(each, Property)},
         "currencies": {each.currency for each in held if each.currency},
     }
+    for index, kind in unit_classes(company).items():
+        indices[kind].add(index)
+    return indices
 
 
 def _indexed(liability: object) -> bool:

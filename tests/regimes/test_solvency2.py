@@ -357,6 +357,21 @@ def test_index_shocks_reach_units():
     assert before["market"]["equity"] > 0
 
 
+@pytest.mark.parametrize("regime", [Solvency2(), alm.SBR(parameters="illustrative")])
+def test_units_stay_shares_when_a_building_follows_their_index(regime):
+    units = alm.UnitLinked(
+        count=10, fund=100, guarantee=100, term=5, index="equity", valuation="closed-form"
+    )
+
+    def market(index):
+        offices = alm.Property(name="P", market_value=100, index=index)
+        firm = company(alm.Equity(name="E", market_value=100), offices, units=units)
+        return assess(firm, ECONOMY, regime).figures["market"]
+
+    assert market("equity") == pytest.approx(market("property"))
+    assert market("equity")["property"] == pytest.approx(25)
+
+
 def test_savings_absorb_market_losses():
     savings = alm.Savings(
         accounts=[900], terms=[8], guaranteed_rate=[0.0], profit_share=0.9, provision_years=8,

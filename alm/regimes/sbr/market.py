@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alm.assets.holdings import Property
 from alm.assets.ratings import GOVERNMENT, UNRATED
 from alm.regimes.assets import Asset
 from alm.regimes.sbr.options import EQUITIES
 from alm.regimes.sbr.valuation import Valuation
 from alm.regimes.tree import Item, combine
-from alm.simulated.unit_linked import UnitLinked
+from alm.stress.exposure import unit_classes
 from alm.stress.stress import Stress
 from esg.arrays import Floats
 from esg.errors import InputError
@@ -48,12 +47,10 @@ def _held(valuation: Valuation, *classes: str) -> Iterator[tuple[Asset, float]]:
             yield asset, float(value)
 
 
-def _linked(valuation: Valuation, to_property: bool) -> list[str]:
-    """The indices that unit-linked funds follow, of property or else of shares."""
-    company = valuation.case.subject.company
-    buildings = {"property", *(h.index for h in company.holdings if isinstance(h, Property))}
-    funds = (each.index for each in company.liabilities.values() if isinstance(each, UnitLinked))
-    return [index for index in funds if (index in buildings) == to_property]
+def _linked(valuation: Valuation, asset_class: str) -> list[str]:
+    """The indices of that class which unit-linked funds follow."""
+    classes = unit_classes(valuation.case.subject.company)
+    return [index for index, kind in classes.items() if kind == asset_class]
 
 
 def _interest(valuation: Valuation, absorbing: bool) -> Item:
@@ -93,14 +90,14 @@ def _equity(valuation: Valuation, absorbing: bool) -> Item:
         inputs |= {category: value, f"{category}_fall": size}
         fall += size * value
     linked = {
-        index: -case.calibration.number("equity.listed") for index in _linked(valuation, False)
+        index: -case.calibration.number("equity.listed") for index in _linked(valuation, "equity")
     }
     loss = valuation.loss(Stress(indices=linked), absorbing, fall)
     return case.item(max(loss, 0.0), "equity risk", **inputs, liabilities_rise=loss - fall)
 
 
 def _property(valuation: Valuation, absorbing: bool) -> Item:
-    case, linked = valuation.case, _linked(valuation, True)
+    case, linked = valuation.case, _linked(valuation, "property")
     value = math.fsum(value for _, value in _held(valuation, "property"))
     if not (value or linked):
         return case.item(0.0, "property risk", exposure=0.0)

@@ -10,7 +10,7 @@ from alm.regimes.assets import Asset
 from alm.regimes.regime import Notes
 from alm.regimes.solvency2.options import Investments
 from alm.regimes.subject import Subject
-from alm.simulated.unit_linked import UnitLinked
+from alm.stress.exposure import unit_classes
 from esg.errors import InputError, suggest
 
 STEPS = {"AAA": 0, "AA": 1, "A": 2, "BBB": 3, "BB": 4, "B": 5, "CCC": 6}
@@ -58,20 +58,14 @@ def positions(subject: Subject, seen: Investments, notes: Notes) -> list[Positio
 
 def unit_types(subject: Subject, seen: Investments, notes: Notes) -> dict[str, str]:
     """For each index that units follow, its equity type or "property"."""
-    buildings = {each.index for each in subject.company.holdings if isinstance(each, Property)}
     types = {}
-    for index in _unit_indices(subject):
-        if index in buildings | {"property"} and index not in seen.equity_types:
+    for index, kind in unit_classes(subject.company).items():
+        if kind == "property" and index not in seen.equity_types:
             types[index] = "property"
         else:
             sentence = f"Units that follow {index} are of type 2. Set investments.equity_types."
             types[index] = notes.given(seen.equity_types.get(index), "type2", sentence)
     return types
-
-
-def _unit_indices(subject: Subject) -> list[str]:
-    liabilities = subject.company.liabilities.values()
-    return sorted({each.index for each in liabilities if isinstance(each, UnitLinked)})
 
 
 def _position(asset: Asset, seen: Investments) -> Position:
@@ -106,7 +100,7 @@ def _check_keys(subject: Subject, seen: Investments) -> None:
         return {label for asset in held for label in _labels(asset)}
 
     known = {
-        "equity_types": labels("equity") | set(_unit_indices(subject)),
+        "equity_types": labels("equity") | set(unit_classes(subject.company)),
         "bond_types": labels("bond"),
         "ratings": labels("bond", "equity", "cash"),
         "spread_factors": labels("bond"),
