@@ -187,6 +187,26 @@ def test_market_and_concentration_risk():
     assert figures(subject(holdings), bonds="market")["assets"] == approx(500 * V**5 + 425)
 
 
+def test_a_counterparty_is_one_name_however_it_is_written():
+    names = ("Crédit Atlas", "CREDIT  ATLAS")
+    shares = [alm.Equity(name=f"E{n}", market_value=100, issuer=x) for n, x in enumerate(names)]
+    assert figures(subject(shares))["concentration"] == approx(0.27 * 200 * (1 - 0.015))
+    # One name's deviation is root(p (1 - p)) of its loss.
+    one_name = 3 * math.sqrt(0.0005 * 0.9995)
+    cash = [alm.Cash(name="C", market_value=100, issuer=name, rating="A") for name in names]
+    assert figures(subject(cash))["counterparty"]["type_1"] == approx(one_name * 200)
+    owed = dict.fromkeys(names, alm.CashFlows(times=[1], amounts=[104]))
+    ceded = {x: LiabilityOptions(ceded_share=1, reinsurer=x, reinsurer_rating="A") for x in names}
+    found = figures(subject(**owed), liabilities=ceded)
+    assert found["counterparty"]["type_1"] == approx(one_name * 0.5 * 200)
+
+
+def test_banks_with_no_name_are_noted():
+    cash = [alm.Cash(name=name, market_value=100, rating="A") for name in "AB"]
+    found = SBR(parameters="illustrative").assess(subject(cash))
+    assert any("no issuer" in sentence for sentence in found.defaults)
+
+
 def test_the_ceded_share_and_the_charge_on_its_reinsurer():
     line = Line(claims=CLAIMS, reinsurance=Reinsurance(default_probability=0.1, past_share=0.4))
     company, chance = subject(motor=line), 0.012

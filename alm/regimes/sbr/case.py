@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from alm.assets.ratings import UNRATED, grade
+from alm.assets.ratings import UNRATED, folded, grade
+from alm.regimes.assets import Asset
 from alm.regimes.regime import Notes
 from alm.regimes.sbr.calibration import Calibration
 from alm.regimes.sbr.options import Options
@@ -17,6 +18,18 @@ class Case:
     options: Options
     calibration: Calibration
     notes: Notes = field(default_factory=Notes)
+    _spellings: dict[str, str] = field(default_factory=dict)
+
+    def spelt(self, name: str) -> str:
+        """A counterparty's name as first written, whatever its case, accents and spaces."""
+        return self._spellings.setdefault(folded(name), name)
+
+    def issuer(self, asset: Asset) -> str:
+        if not asset.issuer:
+            self.notes.default(
+                "A holding with no issuer is an issuer of its own: fill in the issuer column."
+            )
+        return self.spelt(asset.issuer or asset.name)
 
     def combined(self, name: str, parts: Mapping[str, Item], section: str, earlier: float) -> Item:
         """The earlier draft has no matrix: it adds (1), or adds in squares (0)."""

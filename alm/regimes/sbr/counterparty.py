@@ -65,7 +65,8 @@ def _reinsurers(valuation: Valuation) -> Exposures:
     for name in valuation.books:
         given = case.options.of(name)
         if valuation.ceded_share(name) or given.reinsurer_balance:
-            treaties[given.reinsurer, case.reinsurer_rung(name)].append(name)
+            reinsurer = given.reinsurer and case.spelt(given.reinsurer)
+            treaties[reinsurer, case.reinsurer_rung(name)].append(name)
     exposures = {}
     for (reinsurer, rung), names in treaties.items():
         if reinsurer is None and len(names) > 1:
@@ -101,7 +102,7 @@ def _banks(valuation: Valuation) -> Exposures:
                     "column, or give holdings.NAME.solvency_ratio."
                 )
             rung = case.calibration.rung(asset.grade, ratio, "bank")
-            held, other = exposures.get(label := f"bank {asset.issuer or asset.name}", (0.0, rung))
+            held, other = exposures.get(label := f"bank {case.issuer(asset)}", (0.0, rung))
             exposures[label] = held + asset.value, max(rung, other, key=case.default_probability)
     return exposures
 

@@ -159,11 +159,7 @@ def concentration(valuation: Valuation) -> Item:
     classes = ("bond", "equity", "property", *(() if case.options.later else ("cash",)))
     for asset, value in _held(valuation, *classes):
         if value > 0 and not (case.options.later and asset.grade == GOVERNMENT):
-            if not asset.issuer:
-                case.notes.default(
-                    "A holding with no issuer is an issuer of its own: fill in the issuer column."
-                )
-            exposures[asset.issuer or asset.name] += value
+            exposures[case.issuer(asset)] += value
     section, assets = "concentration risk", float(valuation.values.clip(0).sum())
     if not exposures:
         return case.item(0.0, section, assets=assets)
