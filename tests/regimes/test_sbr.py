@@ -108,6 +108,24 @@ def test_the_older_margin_floors_retention(motor):
         assert found["solvency_ratio"] == approx(1e8 / (floor * 96867676.08))
 
 
+def test_the_older_margin_follows_the_share_ceded_under_sbr():
+    treaty = Reinsurance(default_probability=0, past_share=0.25)
+    company = subject(motor=Line(claims=CLAIMS, premiums=COVER, reinsurance=treaty))
+    for share, kept in ((None, 0.75), (0.1, 0.9)):
+        found = figures(company, liabilities={"motor": LiabilityOptions(ceded_share=share)})
+        assert found["older_margin"] == approx(kept * 0.27 * (180 + 360 + 180) / 3)
+
+
+def test_the_older_margin_needs_a_year_of_claims():
+    quarters = alm.Triangle(PAID.to_numpy(), cumulative=True, origin_months=3)
+    company = subject(motor=Line(claims=alm.Claims(triangle=quarters), premiums=COVER))
+    with pytest.raises(InputError, match="claims_cost is missing"):
+        MoroccoMargin().assess(company)
+    stated = MoroccoMargin(liabilities={"motor": MarginOptions(claims_cost=1000)})
+    assert stated.assess(company).requirement == approx(270)
+    assert "older_margin" not in figures(company)
+
+
 def test_expenses_follow_the_opening_best_estimate_of_each_year():
     line = Line(claims=CLAIMS, premiums=Premiums(unearned=0, loss_ratio=0.8, expense_rate=0.05))
     found = figures(subject(motor=line))["best_estimate"]

@@ -89,12 +89,17 @@ class MoroccoMargin(Regime):
         written = book.written if given.written_premium is None else given.written_premium
         if written is None:
             notes.zero(f"The premium basis of {name}: give {key}.written_premium.")
-        cost = notes.given(
-            given.claims_cost,
-            float(np.asarray(book.ultimates)[-years:].mean()),
-            f"The claims cost of {name} is the mean of its latest ultimates: give "
-            f"{key}.claims_cost.",
-        )
+        if (cost := given.claims_cost) is None:
+            if not (ultimates := np.asarray(book.ultimates)[-years:]).size:
+                raise InputError(
+                    f"{key}.claims_cost is missing, and its triangle has no whole year of origins. "
+                    "Give the cost of a year's claims."
+                )
+            cost = float(ultimates.mean())
+            notes.default(
+                f"The claims cost of {name} is the mean of its latest ultimates: give "
+                f"{key}.claims_cost."
+            )
         retention = given.retention
         if retention is None:
             retention = 1 - book.ceded_share

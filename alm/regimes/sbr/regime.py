@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from alm.regimes.assessment import Assessment
 from alm.regimes.morocco_margin import MarginOptions, MoroccoMargin
 from alm.regimes.provisions import tax_absorption
@@ -82,15 +84,18 @@ class SBR(Options, Regime):
         )
 
     def _older_margin(self, subject: Subject) -> Assessment | None:
-        """Only if it covers the whole company: it is a non-life rule, and needs every premium."""
+        """Only if it covers the whole company: claims lines, with premiums and a year of claims."""
         lines = {}
         for name, book in subject.books.items():
             given = self.of(name)
             written = book.written if given.written_premium is None else given.written_premium
-            if book.kind != "claims" or written is None:
+            if book.kind != "claims" or written is None or not np.size(book.ultimates):
                 return None
-            high_floor = given.category in (None, "motor", "workers_compensation")
-            lines[name] = MarginOptions(written_premium=written, high_floor=high_floor)
+            lines[name] = MarginOptions(
+                written_premium=written,
+                retention=None if given.ceded_share is None else 1 - given.ceded_share,
+                high_floor=given.category in (None, "motor", "workers_compensation"),
+            )
         return MoroccoMargin(liabilities=lines).assess(subject) if lines else None
 
 
