@@ -59,6 +59,8 @@ def check_value(name: str, value: Any, model: Any) -> None:
             _check_size(name, each, min(numbers), max(map(abs, numbers)))
     elif _sort(model) == "a number":
         _check_size(name, value, model, abs(model))
+        if model < 0 < value and not is_correlation(name):
+            raise InputError(f"{name} is {value}; give it as a negative number, such as {model:g}.")
 
 
 def _check_size(name: str, value: Any, least: float, usual: float) -> None:

@@ -415,6 +415,7 @@ def test_capital_scales_with_the_company_and_ignores_order(seed):
         ({"counterparties": {"Re": Counterparty(rating="A")}}, "owes nothing"),
         ({"counterparties": {"Re": Counterparty(reinsures={"x": 1})}}, "no reinsured line"),
         ({"parameters": {"interest": {"up": [0.5]}}}, "has 1 values; give 21"),
+        ({"parameters": {"life": {"shocks": {"longevity": 0.2}}}}, "negative number, such as -0.2"),
     ],
 )
 def test_refusals(options, message):
