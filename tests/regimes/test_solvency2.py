@@ -344,6 +344,12 @@ def test_the_rules_follow_the_date_and_overrides_reach_both_where_they_agree():
     assert (result.status, result.alternatives["current"].status) == ("unconfirmed", "user")
 
 
+def test_a_pair_that_the_review_moves_stays_out_of_the_other_rules_either_way_round():
+    changed = {"market": {"correlation_down": {"spread": {"interest": 0.4}}}}
+    other = solve(company(), compare=True, parameters=changed).alternatives["2027"]
+    assert other.parameters["market.correlation_down.interest.spread"] == 0.25
+
+
 def test_index_shocks_reach_units():
     terms = {"count": [10], "guarantee": [100], "term": [5], "valuation": "closed-form"}
     firms = [company(units=alm.UnitLinked(fund=[x], index="equity", **terms)) for x in (100, 61)]

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from alm.regimes.checks import is_correlation, mirrored
 from alm.regimes.parameters import Parameters, bundled, flattened
 from esg.errors import InputError
 
@@ -42,6 +43,7 @@ def rule_set(name: str, overrides: Layers = ()) -> Parameters:
 def common(overrides: Layers) -> Layers:
     """Those that also hold for the other rule set, as they touch nothing that the review moves."""
     moved = {name for layer in _files("2027") for name in flattened(layer)}
+    moved |= {mirrored(name) for name in moved if is_correlation(name)}
     return [_without(layer, moved) for layer in overrides]
 
 
