@@ -1,13 +1,16 @@
 """Each holding, with the figures that rules ask of it."""
 
+import math
 from dataclasses import dataclass
 
-from alm.assets.bonds import PricedBond, price, schedule
+import numpy as np
+
+from alm.assets.bonds import PricedBond, price, schedule, solve_spread
 from alm.assets.currencies import curve_of
 from alm.assets.holdings import Bond, Holding
 from alm.assets.ratings import grade
 from alm.company import Company
-from alm.management.measures import implied_yield, modified_duration
+from alm.management.measures import YIELDS, modified_duration
 from alm.market import Source
 from esg.arrays import Floats
 from esg.errors import about, noting_warnings
@@ -24,7 +27,7 @@ class Asset:
     grade: str  # one of `ratings.GRADES`
     issuer: str | None
     currency: str | None  # None for the company's own
-    modified_duration: float  # at the bond's own annual yield
+    modified_duration: float  # at the bond's own annual yield, kept within YIELDS
     spread: float
     holding: Holding
 
@@ -60,4 +63,7 @@ def assets_of(company: Company, economy: Source) -> tuple[Asset, ...]:
 def _modified_duration(bond: PricedBond, amounts: Floats) -> float:
     if not bond.value:
         return 0.0
-    return modified_duration(bond.times, amounts, implied_yield(bond.times, amounts, bond.value))
+    due = amounts > 0
+    force = solve_spread(bond.times[due], amounts[due], bond.value)  # its yield, continuous
+    # Days from maturity, a rounded price implies any yield at all.
+    return modified_duration(bond.times, amounts, math.expm1(np.clip(force, *np.log1p(YIELDS))))

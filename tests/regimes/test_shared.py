@@ -82,6 +82,13 @@ def test_a_par_bond_has_the_textbook_modified_duration():
     assert held.modified_duration == pytest.approx((1 - 1.05**-10) / 0.05)
 
 
+@pytest.mark.parametrize(("coupon", "price"), [(0, 100.25), (0.04, 100)])
+def test_a_bond_about_to_mature_has_no_duration_to_speak_of(coupon, price):
+    due = date(2023, 1, 1)
+    bond = alm.Bond(name="B", nominal=100, coupon=coupon, maturity=due, market_value=price)
+    assert 0 < subject_of(bond).holdings[0].modified_duration < 0.01
+
+
 def test_a_book_shows_reinsurance_before_the_allowance_for_default():
     paid = [
         [100, 50, 10, 5],
