@@ -3,13 +3,14 @@
 import numpy as np
 
 from alm.company import Company
+from alm.liabilities.claims import Claims
 from alm.market import Source
 from alm.projection.projector import Projector
 from alm.regimes.assessment import Assessment
 from alm.regimes.regime import Regime
 from alm.regimes.subject import Subject
 from alm.simulated.liability import SimulatedLiability
-from alm.stress.stress import altered
+from alm.stress.stress import altered, refuse_shocked
 from esg.errors import InputError
 
 FEWEST_SCENARIOS = 1024
@@ -22,6 +23,8 @@ def assess(company: Company, economy: Source, regime: Regime, *, seed: int = 0) 
     """
     if not isinstance(regime, Regime):
         raise InputError(f"regime is {regime!r}; give one such as Solvency2().")
+    owed = company.liabilities  # Rules know plain claims by their valuation alone.
+    refuse_shocked(company, (name for name in owed if not isinstance(owed[name], Claims)))
     assessment = regime.assess(Subject(company, economy, seed=seed))
     assessment.warn_if_unsure()
     return assessment

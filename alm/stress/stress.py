@@ -1,6 +1,6 @@
 """An instant shock to markets and to liabilities, at the valuation date."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self, TypeVar
@@ -138,3 +138,13 @@ def altered(value: Frozen, **changes: Any) -> Frozen:
 
 def _label(name: str | float) -> str:
     return name if isinstance(name, str) else f"{name:g}"
+
+
+def refuse_shocked(company: Company, names: Iterable[str]) -> None:
+    """For a method that reads the inputs of these liabilities, where a shock does not show."""
+    for name in names:
+        if company.liabilities[name]._shock:
+            raise InputError(
+                f"liability '{name}' carries a shock, which would be left out here. Stress the "
+                "markets alone, and change the liability's own inputs."
+            )

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from alm.stress.paired import resampled_capital, with_spread_of
 from alm.stress.revalue import revalue
 from alm.stress.stress import Stress
 from esg.curves.curve import ShiftedCurve
+from esg.errors import InputError
 from tests.company.books import HOLDINGS, STRATEGIES, company, economy, project
 from tests.support import CaseCurve
 
@@ -196,3 +198,22 @@ def test_a_slip_is_placed_in_its_own_table(study, edit, stochalm, lines, message
     assert done.exit_code == 2
     assert f"line {last}, [[stress]] 'b'" in done.stderr
     assert message in done.stderr
+
+
+def test_rules_take_a_shocked_liability_whole_or_refuse_it():
+    paid = [[100, 150, 180], [200, 300, np.nan], [100, np.nan, np.nan]]
+    claims = alm.Claims(triangle=alm.Triangle(paid, cumulative=True))
+    line = alm.Line(claims=claims, premiums=alm.Premiums(unearned=90, loss_ratio=0.8))
+
+    def dearer(liability):
+        firm = alm.Company(
+            valuation_date=date(2022, 12, 31), holdings=[], liabilities={"motor": liability}
+        )
+        return alm.Stress(claims=0.5).apply(firm, esg.Economy(rates=0.0))
+
+    found = alm.assess(*dearer(claims), alm.Solvency2())
+    assert found.figures["best_estimate"] == pytest.approx(1.5 * 140)
+    with pytest.raises(InputError, match="'motor' carries a shock"):
+        alm.assess(*dearer(line), alm.Cima())
+    with pytest.raises(InputError, match="'motor' carries a shock"):
+        alm.measure_ifrs17(*dearer(claims), confidence=0.75)

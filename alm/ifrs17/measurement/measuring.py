@@ -16,6 +16,7 @@ from alm.ifrs17.measurement.sampling import Sampler
 from alm.market import Source
 from alm.projection.projector import Projector
 from alm.simulated.valuation import Mapper
+from alm.stress.stress import refuse_shocked
 from esg.errors import InputError, about, check_whole, suggest
 from esg.generator import MOST_SCENARIOS
 
@@ -35,6 +36,7 @@ def measure_ifrs17(
     terms = options.get("liabilities", {})
     options["liabilities"] = {name: _built(Terms, own) for name, own in terms.items()}
     chosen = _built(Options, options)
+    refuse_shocked(company, company.lines)
     projector = Projector(company, economy, years=1, seed=seed, measure="real-world")
     if projector.pending:
         projector.fit()
