@@ -39,7 +39,7 @@ class Book:
     """None stands for what the study cannot tell. Figures by year have the latest last.
 
     Ceded and net amounts suppose that reinsurers pay in full, so that each regime makes its own
-    adjustment, once. The study's best estimate is `net` plus `default_allowance`.
+    adjustment, once.
 
     The parts of a claims line are claims, premiums and expenses; those of loans are death and
     disability; any other liability has one, named whole.
@@ -54,7 +54,6 @@ class Book:
     gross_flows: Schedule
     net_flows: Schedule
     flows_by_part: Mapping[str, Schedule] = field(default_factory=dict)  # gross
-    default_allowance: float = 0.0
     default_probability: float | None = None  # None without reinsurance
     ceded_share: float = 0.0  # of existing claims and cover
     # Undiscounted and gross.
@@ -144,7 +143,6 @@ def _payments(triangle: Triangle) -> Floats | None:
 
 def _with_reinsurance(book: Book, line: Line, projector: Projector) -> Book:
     valuation, treaty = projector.valuations[book.name], line.reinsurance
-    stated = valuation.best_estimate
     if treaty and treaty.default_probability:
         safe = altered(line, reinsurance=replace(treaty, default_probability=0.0))
         valuation = safe.prepare(book.name, projector.basis)
@@ -159,7 +157,6 @@ def _with_reinsurance(book: Book, line: Line, projector: Projector) -> Book:
         gross_flows=merged(*flows.values()),
         net_flows=valuation.expected_flows(),
         flows_by_part=flows,
-        default_allowance=stated - valuation.best_estimate,
         default_probability=treaty.default_probability if treaty else None,
         ceded_share=share,
         next_ceded_share=excess + treaty.quota_share * (1 - excess) if treaty else 0.0,

@@ -1,7 +1,6 @@
 """What a study knows that a regime may need, worked out once."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -30,7 +29,7 @@ class Subject:
     """A company as every regime sees it.
 
     A run passes its fitted `projector`, and its one-year losses by risk. `base` and `revalue` are
-    net of the study's own allowance for reinsurers' default; `books` show that allowance apart.
+    net of the study's own allowance for reinsurers' default; `books` are before that allowance.
     """
 
     def __init__(
@@ -58,7 +57,7 @@ class Subject:
         return self.revalue(Stress())
 
     def revalue(
-        self, stress: Stress, *, abroad: bool | Rates = False, falls: Sequence[float] | None = None
+        self, stress: Stress, *, abroad: Rates = 0.0, falls: Sequence[float] | None = None
     ) -> Revaluation:
         """As a `Revaluer` does, but only once for all rule sets and subsamples."""
         if falls is not None and not (stress or any(falls)):
@@ -89,22 +88,6 @@ class Subject:
         curve = stress.economy(self.economy).initial_curve
         months = np.arange(1, 12 * min(curve.last_maturity, LONGEST) + 1e-9) / 12
         return replace(stress, rates=0.0), curve.discount(months).tobytes()
-
-    def charge(self, stress: Stress, liabilities: Iterable[str] | None = None) -> float:
-        """The loss of own funds, or 0 for a gain.
-
-        With the names of `liabilities`, it counts only those of them whose value rises, and no
-        asset. `Stress(adverse_only=True)` makes the same choice among the rows of each.
-        """
-        if liabilities is None:
-            return max(self.base.own_funds - self.revalue(stress).own_funds, 0.0)
-        names = list(liabilities)
-        if not names:
-            return 0.0
-        before, after = (
-            each.best_estimate_by_liability for each in (self.base, self.revalue(stress))
-        )
-        return math.fsum(max(after[name] - before[name], 0.0) for name in names)
 
     @cached_property
     def holdings(self) -> tuple[Asset, ...]:

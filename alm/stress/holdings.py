@@ -68,10 +68,8 @@ class Holdings:
             values = values * np.divide(after, before, out=np.ones(len(values)), where=before > 0)
         return values * [_exchange(held, indices) * _price(held, indices) for held in self.held]
 
-    def after(
-        self, curve: Curve, indices: Mapping[str, float], spreads: Spreads, abroad: Rates = 0.0
-    ) -> list[Holding]:
-        return self.worth(self.values(curve, indices, spreads, abroad), indices)
+    def after(self, curve: Curve, indices: Mapping[str, float], spreads: Spreads) -> list[Holding]:
+        return self.worth(self.values(curve, indices, spreads), indices)
 
     def fallen(self, falls: Sequence[float]) -> Floats:
         """Market values once each holding has lost its own share."""

@@ -71,10 +71,9 @@ class Revaluer:
 
     Its warnings are the base case's, which a run has already given, so it gives none again.
 
-    With `abroad`, a stress's `rates` also shifts each foreign curve, by the same function of the
-    maturity and of that curve's own rate; or `abroad` is their own shift. This moves today's bond
-    prices alone: the economy keeps its foreign short rates, so what follows reads the move as a
-    change of spread.
+    `abroad` shifts each foreign curve, as a stress's `rates` does that at home. It moves today's
+    bond prices alone: the economy keeps its foreign short rates, so what follows reads the move as
+    a change of spread.
     """
 
     def __init__(
@@ -89,12 +88,10 @@ class Revaluer:
             for each in company.liabilities.values()
         )
 
-    def apply(self, stress: Stress, *, abroad: bool = False) -> tuple[Company, Source]:
+    def apply(self, stress: Stress) -> tuple[Company, Source]:
         """As `Stress.apply`."""
         economy = stress.economy(self.economy)
-        holdings = self.holdings.after(
-            economy.initial_curve, stress.indices, stress.spreads, stress.rates if abroad else 0.0
-        )
+        holdings = self.holdings.after(economy.initial_curve, stress.indices, stress.spreads)
         liabilities = stress.liabilities(self.company)
         return replace(self.company, holdings=holdings, liabilities=liabilities), economy
 
@@ -102,16 +99,15 @@ class Revaluer:
         self,
         stress: Stress | None = None,
         *,
-        abroad: bool | Rates = False,
+        abroad: Rates = 0.0,
         falls: Sequence[float] | None = None,
     ) -> Revaluation:
         """With `falls`, each holding loses its own share, and the stress moves liabilities only."""
         stress = Stress() if stress is None else stress
         economy = stress.economy(self.economy)
         if falls is None:
-            shift = stress.rates if abroad is True else abroad or 0.0
             values = self.holdings.values(
-                economy.initial_curve, stress.indices, stress.spreads, shift
+                economy.initial_curve, stress.indices, stress.spreads, abroad
             )
         else:
             values = self.holdings.fallen(falls)

@@ -60,7 +60,7 @@ def test_each_foreign_curve_is_shocked_on_its_own_rates_on_request():
     stress = alm.Stress(rates=lambda _, rates: 0.4 * rates)
     changes = 100 * (np.array([1.042, 1.07]) ** -10 - np.array([1.03, 1.05]) ** -10)
     base = revaluer().assets_by_holding
-    assert revaluer(stress, abroad=True).assets_by_holding - base == pytest.approx(changes)
+    assert revaluer(stress, abroad=stress.rates).assets_by_holding - base == pytest.approx(changes)
     assert revaluer(stress).assets_by_holding - base == pytest.approx([changes[0], 0])
 
 

@@ -51,9 +51,11 @@ class Toy(Regime):
         notes.zero("Catastrophe: set exposure.")
         fall = alm.Stress(indices={self.shares: -given["fall"]} if self.shares else {})
         rise = alm.Stress(claims=given["claims.rise"])
-        lines = {name: Item(subject.charge(rise, [name])) for name in subject.books}
+        dearer = subject.revalue(rise).best_estimate_by_liability
+        lines = {name: Item(dearer[name] - book.net) for name, book in subject.books.items()}
+        lost = max(subject.base.own_funds - subject.revalue(fall).own_funds, 0.0)
         parts = {
-            "equity": Item(subject.charge(fall), "Art. 1", {"fall": given["fall"]}),
+            "equity": Item(lost, "Art. 1", {"fall": given["fall"]}),
             "reserve": combine(lines, 1, "Art. 2"),
         }
         scr = combine(parts, given["correlation"], "Art. 3")
@@ -105,8 +107,7 @@ def test_a_book_shows_reinsurance_before_the_allowance_for_default():
     book = subject.books["motor"]
     safe = replace(line, reinsurance=alm.Reinsurance(past_share=0.3, default_probability=0))
     assert book.net == pytest.approx(subject_of(motor=safe).base.best_estimate)
-    assert book.net + book.default_allowance == pytest.approx(subject.base.best_estimate)
-    assert book.default_allowance > 0
+    assert book.net < subject.base.best_estimate
     assert book.ceded_by_part["claims"] == pytest.approx(0.3 * book.gross_by_part["claims"])
     today = [run_off(flows, book.curve)[0] for flows in (book.gross_flows, book.net_flows)]
     assert today == pytest.approx([book.gross, book.net])
@@ -119,14 +120,6 @@ def test_the_run_off_values_what_is_left_at_each_year_end():
     book = subject_of(debt=alm.CashFlows(times=[0, 1, 2.5], amounts=[5, 10, 20])).books["debt"]
     expected = [5 + 10 / 1.03 + 20 / 1.03**2.5, 20 / 1.03**1.5, 20 / 1.03**0.5, 0]
     assert run_off(book.net_flows, book.curve) == pytest.approx(expected)
-
-
-def test_a_charge_may_leave_out_the_liabilities_that_gain():
-    owed, due = (alm.CashFlows(times=[1], amounts=[amount]) for amount in (103, -206))
-    subject, down = subject_of(owed=owed, due=due), alm.Stress(rates=-0.03)
-    assert subject.charge(down) == 0
-    assert subject.charge(down, ["owed", "due"]) == pytest.approx(3)
-    assert subject.charge(alm.Stress(rates=0.07)) == pytest.approx(100 - 103 / 1.1)
 
 
 def test_functions_of_rates_are_cached_by_their_effect():

@@ -387,7 +387,8 @@ def test_savings_absorb_market_losses():
     result = solve(firm, symmetric_adjustment=0)
     subject = Subject(firm, ECONOMY)
     net = result.trees["net_bscr"].parts["market"].parts["equity"].value
-    assert net == pytest.approx(subject.charge(alm.Stress(indices={"equity": -0.49})))
+    after = subject.revalue(alm.Stress(indices={"equity": -0.49}))
+    assert net == pytest.approx(subject.base.own_funds - after.own_funds)
     figures = result.figures
     # With no dynamic lapse, the guaranteed benefits do not follow the shares.
     assert net < figures["market"]["equity"] == pytest.approx(0.49 * 150)

@@ -13,6 +13,7 @@ from alm.regimes.solvency2.positions import listed, positions, unit_types
 from alm.regimes.solvency2.rates import DIRECTIONS, Move, RateShock
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item, combine
+from alm.stress.markets import Rates
 from alm.stress.stress import Stress
 from esg.curves.curve import Curve
 from esg.curves.tails import Extrapolated2027
@@ -71,7 +72,7 @@ class MarketRisk:
         parts = {name: charge(gross=gross) for name, charge in self._charges.items()}
         return combine(parts, self._parameters[f"market.correlation_{self.direction}"], "Art. 164")
 
-    def _moved(self, stress: Stress, abroad: RateShock | bool = False) -> Loss:
+    def _moved(self, stress: Stress, abroad: Rates = 0.0) -> Loss:
         return loss_of(self._subject, self._subject.revalue(stress, abroad=abroad))
 
     def _fallen(self, falls: Sequence[float], units: Mapping[str, float]) -> Loss:
