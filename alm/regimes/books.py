@@ -86,6 +86,10 @@ class Book:
         return merged(self.gross_flows, (self.net_flows[0], -self.net_flows[1]))
 
 
+def kind_of(liability: Obligation) -> str:
+    return next((word for kind, word in KINDS.items() if isinstance(liability, kind)), "custom")
+
+
 def run_off(flows: Schedule, curve: Curve) -> Floats:
     """BE(t) for t = 0, 1 and on, until it is 0: the value at t of the flows due after t.
 
@@ -106,7 +110,7 @@ def book_of(name: str, projector: Projector) -> Book:
         parts = {"claims": valuation.best_estimate, "premiums": 0.0, "expenses": 0.0}
     book = Book(
         name=name,
-        kind=next((word for kind, word in KINDS.items() if isinstance(liability, kind)), "custom"),
+        kind=kind_of(liability),
         liability=liability,
         curve=projector.economy.initial_curve,
         gross_by_part=parts,

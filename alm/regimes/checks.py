@@ -1,6 +1,6 @@
-"""What may be wrong with a parameter that a user gives, judged by the one that it replaces."""
+"""What may be wrong with a user's option, or with a parameter, judged by the one it replaces."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations
 from numbers import Real
 from typing import Any
@@ -10,6 +10,12 @@ import numpy as np
 from esg.errors import InputError, check_number, suggest, warn
 
 DECIMALS = "Parameters are decimals: 25% is 0.25."
+
+
+def check_choice(key: str, given: object, known: Collection[str]) -> None:
+    """None is a choice not made."""
+    if given is not None and given not in known:
+        raise InputError(f"{key} is {given!r}. {suggest(str(given), known)}")
 
 
 def is_correlation(name: str) -> bool:

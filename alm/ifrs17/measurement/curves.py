@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from esg.arrays import Floats
-from esg.curves.curve import Curve, ShiftedCurve
+from alm.stress.markets import shifted
+from esg.curves.curve import Curve
 from esg.errors import InputError, check_number, check_rate, warn_if_high
 
 Rates = float | Mapping[float, float]  # one for all maturities, or by maturity in years
@@ -14,18 +12,7 @@ USUAL_SPREAD = 0.05
 USUAL_YIELD = 0.25
 
 
-@dataclass(frozen=True)
-class Spread:
-    """Linear between its maturities, and level beyond them."""
-
-    maturities: Floats
-    rates: Floats
-
-    def __call__(self, times: Floats, _zero_rates: Floats) -> Floats:
-        return np.interp(times, self.maturities, self.rates)
-
-
-def _points(name: str, rates: Rates, low: float, usual: float) -> tuple[Floats, Floats]:
+def _points(name: str, rates: Rates, low: float, usual: float) -> dict[float, float]:
     points = rates if isinstance(rates, Mapping) else {1.0: rates}
     if not points:
         raise InputError(f"{name} is empty. Give one rate, or rates by maturity.")
@@ -33,8 +20,7 @@ def _points(name: str, rates: Rates, low: float, usual: float) -> tuple[Floats, 
         check_number(f"{name} maturity", maturity, 0.001, 1000)
         check_rate(name, rate, low)
     warn_if_high(name, max(points.values()), usual)
-    maturities, values = np.array(sorted(points.items()), dtype=float).T
-    return maturities, values
+    return dict(sorted(points.items()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,11 +33,12 @@ class TopDown:
     mismatch: Rates = 0.0
 
     def curve(self) -> Curve:
-        maturities, rates = _points("yields", self.yields, -0.5, USUAL_YIELD)
+        yields = _points("yields", self.yields, -0.5, USUAL_YIELD)
+        maturities, rates = list(yields), list(yields.values())
         curve = Curve.from_zero_rates(maturities=maturities, rates=rates, extrapolation="flat")
         for name, low in (("expected_losses", 0), ("credit_premium", 0), ("mismatch", -0.5)):
-            maturities, rates = _points(name, getattr(self, name), low, USUAL_SPREAD)
-            curve = ShiftedCurve(curve, Spread(maturities, -rates))
+            spreads = _points(name, getattr(self, name), low, USUAL_SPREAD)
+            curve = shifted(curve, {maturity: -rate for maturity, rate in spreads.items()})
         return curve
 
 
@@ -79,5 +66,5 @@ def discount_curve(
                 "application_ratio scales illiquidity_premium, which is missing. Give both or none."
             )
         return top_down.curve() if top_down else risk_free
-    maturities, rates = _points("illiquidity_premium", illiquidity_premium, 0, USUAL_SPREAD)
-    return ShiftedCurve(risk_free, Spread(maturities, application_ratio * rates))
+    premiums = _points("illiquidity_premium", illiquidity_premium, 0, USUAL_SPREAD)
+    return shifted(risk_free, {at: application_ratio * rate for at, rate in premiums.items()})

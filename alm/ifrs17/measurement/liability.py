@@ -12,7 +12,7 @@ from alm.ifrs17.measurement.options import Options
 from alm.ifrs17.measurement.records import NOTHING, PARTS, Fulfilment, Measured, added
 from alm.ifrs17.measurement.sampling import LifeRisk, risk_of
 from alm.projection.projector import Projector
-from alm.regimes.books import KINDS
+from alm.regimes.books import kind_of
 from alm.risk.measures import Estimate
 from esg.arrays import Flags, Floats
 from esg.errors import InputError, warn
@@ -27,8 +27,7 @@ class InScope:
     def __init__(self, name: str, projector: Projector, options: Options) -> None:
         liability, self._risk_free = projector.company.liabilities[name], projector.basis.curve
         self._name, self._options, self._terms = name, options, options.terms(name)
-        kinds = (word for kind, word in KINDS.items() if isinstance(liability, kind))
-        self._kind, self._error = next(kinds, "custom"), 0.0
+        self._kind, self._error = kind_of(liability), 0.0
         self._curve = curve = options.curve(self._risk_free, name)
         if simulated := projector.simulated.get(name):
             # Flows that vary with returns are projected and discounted at the same rates (B74).

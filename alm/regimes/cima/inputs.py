@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from esg.errors import InputError, check_number, check_rate, check_whole, suggest
+from alm.regimes.checks import check_choice
+from esg.errors import InputError, check_number, check_rate, check_whole
 
 Basis = Literal["lower", "book", "market"]
 CATEGORIES = range(1, 7)  # of art. 335-1
@@ -89,9 +90,7 @@ class Holdings:
     receivables: float | None = None
 
     def __post_init__(self) -> None:
-        if self.value not in (None, *get_args(Basis)):
-            advice = suggest(str(self.value), get_args(Basis))
-            raise InputError(f"value is {self.value!r}. {advice}")
+        check_choice("value", self.value, get_args(Basis))
         for name, category in self.categories.items():
             check_whole(f"categories.{name}", category, NOT_ADMITTED, BANK)
         for name, stake in self.stakes.items():

@@ -1,11 +1,12 @@
 """What SBR needs and a study cannot know. What is left out is derived, or defaulted and noted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from alm.assets.holdings import LARGEST_AMOUNT
 from alm.assets.ratings import grade
+from alm.regimes.checks import check_choice
 from esg.errors import InputError, check_number, check_rate, suggest
 
 CATEGORIES = (
@@ -48,7 +49,7 @@ class LiabilityOptions:
 
     def __post_init__(self) -> None:
         _check_numbers(self, "category", "reinsurer", "reinsurer_rating")
-        _check_choice("category", self.category, CATEGORIES)
+        check_choice("category", self.category, CATEGORIES)
         grade(self.reinsurer_rating)
 
 
@@ -62,7 +63,7 @@ class HoldingOptions:
 
     def __post_init__(self) -> None:
         _check_numbers(self, "category")
-        _check_choice("category", self.category, EQUITIES)
+        check_choice("category", self.category, EQUITIES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,11 +117,11 @@ class Options:
     risk_margin: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _check_choice("draft", self.draft, tuple(RECEIVABLES))
-        _check_choice("bonds", self.bonds, ("curve", "market"))
-        _check_choice("expenses", self.expenses, ("draft", "study"))
+        check_choice("draft", self.draft, tuple(RECEIVABLES))
+        check_choice("bonds", self.bonds, ("curve", "market"))
+        check_choice("expenses", self.expenses, ("draft", "study"))
         for key in ("default_adjustment", "tax_adjustment"):
-            _check_choice(key, getattr(self, key), ("reported", "consistent"))
+            check_choice(key, getattr(self, key), ("reported", "consistent"))
         tables = {
             "catastrophe": COVERS,
             "receivables": RECEIVABLES[self.draft],
@@ -147,11 +148,6 @@ class Options:
     def rule(self, section: str) -> str:
         """The drafts' articles are not on record, so a reference is by subject."""
         return f"SBR, {self.draft} draft: {section}"
-
-
-def _check_choice(key: str, given: str | None, known: Sequence[str]) -> None:
-    if given is not None and given not in known:
-        raise InputError(f"{key} is {given!r}. {suggest(str(given), known)}")
 
 
 def _check_numbers(options: Any, *texts: str) -> None:

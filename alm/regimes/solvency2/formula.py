@@ -7,13 +7,14 @@ from typing import Any
 
 from alm.assets.holdings import LARGEST_AMOUNT
 from alm.regimes.assessment import Assessment
+from alm.regimes.checks import check_choice
 from alm.regimes.parameters import Parameters
 from alm.regimes.regime import Notes, Regime
 from alm.regimes.solvency2 import balance, counterparty, requirements
 from alm.regimes.solvency2.figures import by_risk, figures
 from alm.regimes.solvency2.margin import METHODS, Reference
 from alm.regimes.solvency2.market import Adjustment, MarketRisk
-from alm.regimes.solvency2.options import Accounts, Counterparty, Investments, check_choice
+from alm.regimes.solvency2.options import Accounts, Counterparty, Investments
 from alm.regimes.solvency2.rules import TITLES, Layers, common, in_force, rule_set
 from alm.regimes.solvency2.underwriting import UnderwritingOptions
 from alm.regimes.solvency2.underwriting.modules import underwrite
@@ -48,8 +49,7 @@ class Solvency2(Regime):
     parameters: Layers | Mapping[str, Any] = ()
 
     def __post_init__(self) -> None:
-        if self.rules is not None:
-            check_choice("rules", self.rules, list(TITLES))
+        check_choice("rules", self.rules, list(TITLES))
         if isinstance(self.risk_margin, str):
             check_choice("risk_margin", self.risk_margin, METHODS)
         else:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from alm.assets.holdings import LARGEST_AMOUNT
 from alm.assets.ratings import GOVERNMENT, grade
-from esg.errors import InputError, about, check_number, check_rate, suggest
+from alm.regimes.checks import check_choice
+from esg.errors import InputError, about, check_number, check_rate
 
 # The row of shocks that each type takes, and the group in which its loss falls.
 EQUITY_TYPES = {
@@ -118,11 +119,6 @@ class Accounts:
                 raise InputError(f"{key} is given without tax_rate. Add it, as tax_rate = 0.25.")
         if None not in (self.tax_provisions, self.deferred_tax):
             raise InputError("tax_provisions only serves to work out deferred_tax. Remove one.")
-
-
-def check_choice(key: str, given: object, known: Sequence[str]) -> None:
-    if given not in known:
-        raise InputError(f"{key} is {given!r}. {suggest(str(given), known)}")
 
 
 def _check_rating(key: str, rating: str | None) -> None:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
+from alm.assets.holdings import LARGEST_AMOUNT
+from alm.regimes.checks import check_choice
 from esg.errors import InputError, check_number, check_rate, suggest
 
 NON_LIFE_SEGMENTS = (
@@ -24,7 +26,6 @@ CATASTROPHES = (*PERILS, "np_property", *MAN_MADE, "other", *ACCIDENTS)
 CARE = ("hospital", "consultation", "no_care")
 
 Amounts = Mapping[str, float]
-_LARGEST = 1e30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +60,8 @@ class LiabilityOptions:
     capital_at_risk: float | None = None
 
     def __post_init__(self) -> None:
-        _check_choice("segment", self.segment, (*NON_LIFE_SEGMENTS, *HEALTH_SEGMENTS))
-        _check_choice("module", self.module, ("life", "health"))
+        check_choice("segment", self.segment, (*NON_LIFE_SEGMENTS, *HEALTH_SEGMENTS))
+        check_choice("module", self.module, ("life", "health"))
         if self.segment and self.module:
             raise InputError("module is given with segment, which already sets it. Remove one.")
         for name in ("revisable", "group_pension", "non_proportional_cover"):
@@ -68,7 +69,7 @@ class LiabilityOptions:
                 raise InputError(f"{name} is {given!r}; give true or false.")
         for name, amount in vars(self).items():
             if name.endswith(("_premium", "_volume", "_risk")) and amount is not None:
-                check_number(name, amount, 0, _LARGEST)
+                check_number(name, amount, 0, LARGEST_AMOUNT)
         check_rate("expense_share", self.expense_share or 0, 0)
         _check_amounts("regions", self.regions)
         if self.regions and abs((total := math.fsum(self.regions.values())) - 1) > 1e-6:
@@ -108,10 +109,10 @@ class Catastrophe:
 
     def __post_init__(self) -> None:
         if self.euro is not None:
-            check_number("euro", self.euro, 1e-12, _LARGEST)
+            check_number("euro", self.euro, 1e-12, LARGEST_AMOUNT)
         check_number("natural_concentration", self.natural_concentration, 0, 1)
         for name in ("vehicles_above_limit", "vehicles_within_limit"):
-            check_number(name, getattr(self, name) or 0, 0, _LARGEST)
+            check_number(name, getattr(self, name) or 0, 0, LARGEST_AMOUNT)
         for name, known in {
             "losses": CATASTROPHES,
             "recoveries": CATASTROPHES,
@@ -122,7 +123,7 @@ class Catastrophe:
         }.items():
             _check_amounts(name, getattr(self, name), known)
         for exposure in self.largest_credit_exposures:
-            check_number("largest_credit_exposures", exposure, 0, _LARGEST)
+            check_number("largest_credit_exposures", exposure, 0, LARGEST_AMOUNT)
         for country, benefits in self.mass_accident.items():
             _check_amounts(f"mass_accident.{country}", benefits, EVENTS)
         for country, building in self.accident_concentration.items():
@@ -139,18 +140,13 @@ class UnderwritingOptions:
     catastrophe: Catastrophe = field(default_factory=Catastrophe)
 
 
-def _check_choice(name: str, given: str | None, known: Sequence[str]) -> None:
-    if given is not None and given not in known:
-        raise InputError(f"{name} is {given!r}. {suggest(str(given), known)}")
-
-
 def _check_amounts(name: str, amounts: Amounts, known: Sequence[str] = ()) -> None:
     if not isinstance(amounts, Mapping):
         raise InputError(f"{name} is {amounts!r}; give amounts by name.")
     for key, amount in amounts.items():
         if known and key not in known:
             raise InputError(f"{name} names '{key}'. {suggest(str(key), known)}")
-        check_number(f"{name}.{key}", amount, 0, _LARGEST)
+        check_number(f"{name}.{key}", amount, 0, LARGEST_AMOUNT)
 
 
 def _check_persons(name: str, table: Amounts, costs: Sequence[str]) -> None:

@@ -2,7 +2,7 @@
 
 from alm.liabilities.claims import Claims
 from alm.liabilities.liability import Obligation
-from alm.regimes.books import KINDS
+from alm.regimes.books import kind_of
 from alm.regimes.solvency2.underwriting.options import LiabilityOptions
 from alm.underwriting.line import Line
 from esg.errors import InputError
@@ -19,7 +19,7 @@ def is_line(liability: Obligation, options: LiabilityOptions) -> bool:
 
 def check_fit(liability: Obligation, options: LiabilityOptions) -> None:
     """Refuse an option that would be ignored."""
-    kind = next((word for each, word in KINDS.items() if isinstance(liability, each)), "custom")
+    kind = kind_of(liability)
     line = kind == "claims" or (kind in _EITHER_KINDS and is_line(liability, options))
     for key in options.given:
         if key not in _EITHER and (key in _LIFE) == line:
