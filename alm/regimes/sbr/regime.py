@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from alm.regimes.assessment import Assessment
 from alm.regimes.morocco_margin import MarginOptions, MoroccoMargin
 from alm.regimes.provisions import tax_absorption
@@ -89,7 +87,7 @@ class SBR(Options, Regime):
         for name, book in subject.books.items():
             given = self.of(name)
             written = book.written if given.written_premium is None else given.written_premium
-            if book.kind != "claims" or written is None or not np.size(book.ultimates):
+            if written is None or book.ultimates is None or not book.ultimates.size:
                 return None
             lines[name] = MarginOptions(
                 written_premium=written,
