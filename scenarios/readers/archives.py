@@ -13,8 +13,9 @@ from xml.etree import ElementTree
 
 from esg.errors import InputError
 from scenarios.readers import limits
-from scenarios.readers.ods import measure_sheets
+from scenarios.readers.ods import scan_sheets
 from scenarios.readers.options import column_index, column_letters
+from scenarios.readers.reading import ErrorCells
 
 _COLUMN = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})\d+"(?:[^>/]*)>')
 _ROW = re.compile(rb'<(?:\w+:)?c [^>]*?\br="[A-Z]{1,3}(\d+)"(?:[^>/]*)>')
@@ -26,7 +27,8 @@ _UNCOMPUTED = re.compile(
 _BLOCK = 8 * limits.MEGABYTE
 
 
-def check_archive(data: bytes, name: str) -> None:
+def scan_archive(data: bytes, name: str) -> dict[str, ErrorCells]:
+    """Refuse what is too large. For ods, which is read whole, give each sheet's cells in error."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(part.file_size for part in archive.infolist())
         if size > limits.UNPACKED_BYTES:
@@ -36,7 +38,8 @@ def check_archive(data: bytes, name: str) -> None:
             )
         if "content.xml" in archive.namelist():
             with archive.open("content.xml") as content:
-                measure_sheets(content, partial(check_span, name=name))
+                return scan_sheets(content, partial(check_span, name=name))
+    return {}
 
 
 def check_span(height: int, width: int, sheet: str, name: str) -> None:
@@ -48,7 +51,7 @@ def check_span(height: int, width: int, sheet: str, name: str) -> None:
         )
 
 
-def faulty_cells(data: bytes, sheet: str, name: str) -> dict[tuple[int, int], str]:
+def faulty_cells(data: bytes, sheet: str, name: str) -> ErrorCells:
     """The error cells of an xlsx sheet, by row and column. Refuses a sheet that spans too much."""
     faults = {}
     height = width = 0

@@ -199,8 +199,8 @@ def _warn_of_slips(table: Table, classes: Texts) -> None:
     if unpriced.any():
         rows = few(map(table.grid.row_number, table.rows[unpriced]))
         table.grid.notes.facts.append(f"bonds with no market value, in rows {rows}")
-    # In these formats a cell in error reaches us as an empty one.
-    hides_errors = table.grid.notes.path.suffix.lower() in (".xls", ".xlsb", ".ods")
+    # In these formats a cell in error may reach us as an empty one.
+    hides_errors = table.grid.notes.path.suffix.lower() in (".xls", ".xlsb")
     warnings.add_each(
         unpriced & ((cells.texts != "") | hides_errors),
         lambda i: f"{cells.show(i)} was read as no market value: the bond is valued on the curve.",

@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Days = NDArray[np.datetime64]
 Texts = NDArray[np.object_]
+ErrorCells = dict[tuple[int, int], str]  # such as #REF!, by row and column from 0
 
 
 @dataclass(frozen=True, kw_only=True)

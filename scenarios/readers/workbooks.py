@@ -8,11 +8,11 @@ from datetime import datetime
 import numpy as np
 
 from esg.errors import InputError
-from scenarios.readers.archives import check_archive, check_span, faulty_cells
+from scenarios.readers.archives import check_span, faulty_cells, scan_archive
 from scenarios.readers.delimited import visible
 from scenarios.readers.numbers import Stored
 from scenarios.readers.reading import Texts
-from scenarios.readers.xls import check_dimensions
+from scenarios.readers.xls import check_dimensions, find_errors
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -29,24 +29,28 @@ class Workbook:
         self._data, self._name = data, name
         with self._guarded():
             if data.startswith(_ZIP):
-                check_archive(data, name)
+                self._errors = scan_archive(data, name)
             else:
                 check_dimensions(data, name)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.sheets = [sheet.name for sheet in sheets]
         self.shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        if data.startswith(_COMPOUND):
+            self._errors = find_errors(data, self.sheets, name)
 
     def cells(self, sheet: str) -> Texts:
         """Every cell from A1 as text, with dates in ISO form."""
         with self._guarded():
             faults = faulty_cells(self._data, sheet, self._name) if self._data[:4] == _ZIP else {}
+            faults |= self._errors.get(sheet, {})
             content = self._book.get_sheet_by_name(sheet)
             bottom, right = content.end or (0, 0)
             check_span(bottom + 1, right + 1, sheet, self._name)
             rows = content.to_python(skip_empty_area=False)
         height = max([len(rows), *(row + 1 for row, _ in faults)])
         width = max([len(rows[0]) if rows else 0, *(column + 1 for _, column in faults)])
+        check_span(height, width, sheet, self._name)
         cells = np.full((height, width), "", dtype=object)
         for index, row in enumerate(rows):
             if row.count("") < len(row):  # a stray cell may lie below thousands of empty rows

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
+import xlwt
 from pydantic import ValidationError
 
 from scenarios.readers import Column, TableOptions, limits, read_table, read_text
@@ -103,6 +104,44 @@ def test_a_failed_formula_is_not_an_empty_cell(tmp_path, cached, shown):
     assert shown in refusal(read_table, tmp_path / "book.xlsx", COLUMNS)
 
 
+@pytest.mark.parametrize(
+    ("kind", "text", "shown"),
+    [
+        ('"string" office:string-value="" calcext:value-type="error"', "#REF!", "#REF!"),
+        ('"string" office:string-value="" calcext:value-type="error"', "Err:502", "=(formula in"),
+        ('"float" office:value="0"', "#DIV/0!", "#DIV/0!"),
+    ],
+)
+def test_an_error_in_an_ods_is_not_an_empty_cell(tmp_path, kind, text, shown):
+    rows = (
+        '<table:table-row table:number-rows-repeated="2"><table:table-cell/><table:table-cell '
+        f'table:formula="of:=1/0" office:value-type={kind}><text:p>{text}</text:p>'
+        "</table:table-cell></table:table-row>"
+    )
+    message = refusal(read_table, extended_ods(tmp_path / "book.ods", rows), COLUMNS)
+    assert all(f"row {row}, column B (amount): '{shown}" in message for row in (3, 4))
+
+
+@pytest.mark.parametrize("formula", [False, True])
+def test_an_error_in_an_xls_is_not_an_empty_cell(tmp_path, formula):
+    book, path = xlwt.Workbook(), tmp_path / "book.xls"
+    for name in ("Sound", "Broken"):
+        sheet = book.add_sheet(name)
+        for row, column, value in [(0, 0, "name"), (0, 1, "amount"), (1, 0, "A"), (1, 1, 1)]:
+            sheet.write(row, column, value)
+    if formula:
+        sheet.write(2, 1, xlwt.Formula("1/0"))
+    else:
+        sheet.row(2).set_cell_error(1, "#DIV/0!")
+    book.save(str(path))
+    # xlwt stores an empty text as the result of a formula.
+    empty, error = b"\3\0\0\0\0\0\xff\xff", b"\2\0\7\0\0\0\xff\xff"
+    path.write_bytes(path.read_bytes().replace(empty, error))
+    assert len(read_table(path, COLUMNS, TableOptions(sheet="Sound"))) == 1
+    message = refusal(read_table, path, COLUMNS, TableOptions(sheet="Broken"))
+    assert "row 3, column B (amount): '#DIV/0!' is not a number" in message
+
+
 def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
         sheet = book.add_worksheet()
@@ -113,14 +152,20 @@ def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out(tmp_path)
 
 def far_ods(path, last_cell):
     """A small table, and in the last corner of its sheet the cell given as XML."""
-    with zipfile.ZipFile(write_workbook(path, Data=ROWS)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
     far = (
         '<table:table-row table:number-rows-repeated="1048573"><table:table-cell/>'
         '</table:table-row><table:table-row><table:table-cell table:number-columns-repeated="79"/>'
-        f"{last_cell}</table:table-row></table:table>"
+        f"{last_cell}</table:table-row>"
     )
-    parts["content.xml"] = parts["content.xml"].replace(b"</table:table>", far.encode())
+    return extended_ods(path, far)
+
+
+def extended_ods(path, rows):
+    """A small table, and below it the rows given as XML."""
+    with zipfile.ZipFile(write_workbook(path, Data=ROWS)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    end = b"</table:table>"
+    parts["content.xml"] = parts["content.xml"].replace(end, rows.encode() + end)
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in parts.items():
             archive.writestr(name, content)
