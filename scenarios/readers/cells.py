@@ -19,7 +19,7 @@ from scenarios.readers.dates import (
 from scenarios.readers.grid import Grid
 from scenarios.readers.numbers import MARKS, Numerals, distinct, spelling
 from scenarios.readers.reading import Days, Floats, Indices, Mask, Texts, few, quoted
-from scenarios.readers.units import PERCENT
+from scenarios.readers.units import PERCENT, says_basis_points, says_per_thousand
 from scenarios.readers.words import is_missing, words
 
 _SURELY_DECIMAL, _PLAUSIBLY_DECIMAL = 0.10, 0.35
@@ -87,8 +87,10 @@ class Cells:
     def rates(self) -> Floats:
         """Decimals, whether written 0.03, 3 % or, under a header that says so, 3."""
         values, numerals = self._numerals(small=True)
-        if {"bp", "bps", "pb", "pdb"} & set(words(self.header)):
-            self.refuse_first(numerals.valid, "is in basis points. Give it in percent.")
+        if (points := says_basis_points(self.header)) or says_per_thousand(self.header):
+            other = "in basis points" if points else "per thousand"
+            self.refuse_first(numerals.valid, f"is {other}. Give it in percent, header included.")
+            return np.full_like(values, np.nan)
         bare = ~numerals.percent & (np.nan_to_num(values) != 0)
         unit = self.grid.options.rate_unit or self._rate_unit(values, bare, numerals)
         percent = numerals.percent | (unit == "percent")

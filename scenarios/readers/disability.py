@@ -35,6 +35,7 @@ def read_entry_rates(
     path: Path | str, options: TableOptions | None = None
 ) -> tuple[dict[int, float], Reading]:
     table = open_table(path, (_AGE, _ENTRY), options)
+    table.refuse_part_years("age", "entry")
     _check_ages(table)
     table.refuse(table["entry"] < 0, "entry", "is negative. Correct it.")
     reading = table.reading

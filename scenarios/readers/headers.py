@@ -14,7 +14,7 @@ from scenarios.readers.dates import split_date
 from scenarios.readers.grid import Grid
 from scenarios.readers.numbers import spelling
 from scenarios.readers.reading import Indices, few, quoted
-from scenarios.readers.units import is_unit, only_units
+from scenarios.readers.units import is_unit, only_units, without_multiple
 from scenarios.readers.words import key, way_out, words
 
 Kind = Literal["text", "number", "amount", "rate", "date", "term"]
@@ -225,7 +225,7 @@ def _likeness(text: str, column: Column) -> float:
 
 def _keys(text: str) -> tuple[str, str]:
     """The key of a header, with and without its units and what it has in brackets."""
-    stem = words(re.sub(r"\(.*?\)|\[.*?\]", " ", text[:200]))
+    stem = words(re.sub(r"\(.*?\)|\[.*?\]", " ", without_multiple(text[:200])))
     while len(stem) > 1 and is_unit(stem[-1]):
         stem.pop()
     return key(text), "".join(stem)

@@ -25,8 +25,9 @@ from scenarios.readers.holding_words import (
 from scenarios.readers.options import TableOptions
 from scenarios.readers.reading import Indices, Mask, Reading, Texts, few, figure, quoted
 from scenarios.readers.table import Table, parse_table
-from scenarios.readers.words import key, way_out
+from scenarios.readers.words import key, way_out, words
 
+_EACH = re.compile(r"\b(unitaires?|unit (price|value)|(per|par) (share|unit|action|titre|part))\b")
 _UNITS_APART = 50  # catches a price per 100 as well as amounts in thousands
 
 
@@ -79,6 +80,7 @@ def read_holdings(
     classes = _classes(table)
     bonds = classes == "bond"
     _check_needs(table, classes)
+    _refuse_unit_prices(table)
     _check_currency(table, currency, foreign)
     _check_maturities(table, bonds, valuation_date)
     _warn_of_slips(table, classes)
@@ -150,6 +152,16 @@ def _check_needs(table: Table, classes: Texts) -> None:
                 f"{table.place(first)}: {quoted(table['name'][first])} is {classes[first]} and "
                 f"needs a {name}, but there is no such column. Add it, or name its header with "
                 f'columns = {{ {name} = "..." }}.'
+            )
+
+
+def _refuse_unit_prices(table: Table) -> None:
+    """A header is matched without what it has in brackets."""
+    for name in ("market_value", "nominal", "book_value"):
+        if name in table and _EACH.search(" ".join(words(header := table.cells(name).header))):
+            table.grid.notes.problems.add(
+                f"{table.grid.name}: column {quoted(header)} is for one security. Multiply it by "
+                "the quantity held: amounts are totals for the line."
             )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scenarios.readers.grid import Grid, read_grid
 from scenarios.readers.headers import Column, Header, find_header
 from scenarios.readers.options import TableOptions
-from scenarios.readers.reading import Floats, Reading, quoted
+from scenarios.readers.reading import Floats, Reading
 from scenarios.readers.table import Table, parse_table
 from scenarios.readers.words import names
 
@@ -78,8 +78,6 @@ def read_life_table(path: Path | str, options: TableOptions | None = None) -> Li
 
 def with_shares(grid: Grid, caption: str) -> Grid:
     """Shares go up to 1, which as an interest rate could mean 1%. Unless marked, it is 100%."""
-    if re.search(r"‰|mil|thousand|1[ ,]?000", caption, re.IGNORECASE):
-        raise grid.notes.refusal(f"{grid.name}: {quoted(caption)} is per thousand. Give decimals.")
     if grid.options.rate_unit or re.search(r"%|cent|pct", caption, re.IGNORECASE):
         return grid
     return replace(grid, options=grid.options.model_copy(update={"rate_unit": "decimal"}))

@@ -16,6 +16,7 @@ from scenarios.readers.life_tables import with_shares
 from scenarios.readers.options import TableOptions
 from scenarios.readers.reading import Floats, quoted
 from scenarios.readers.table import Table, parse_table
+from scenarios.readers.units import says_part_year
 from scenarios.readers.words import key, names, words
 
 
@@ -62,9 +63,8 @@ _STATES = {
     for word in names(listing)
     for plural in ("", "s")
 }
-_PART_YEARS = {"month", "monthly", "months", "mois", "mensuel", "mensuelle", "quarterly"} | {
-    *("trimestre", "trimestres", "trimestriel", "trimestrielle")
-}
+_YEARLY = {"annual", "yearly", "annuel", "annuels", "annuelle", "annuelles"}
+_INSTALMENTS = {"frequency", "frequence", "periodicite", "fractionnement"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,24 +125,10 @@ def _read(
             f"{table.grid.place(table.header.row)}: no column for age or birth_date. Add one, or "
             'name its header with columns = { age = "..." }.'
         )
-    for column in (column for column in wanted if column.name in table):
-        cells = table.cells(column.name)
-        if column.kind == "amount":
-            check_currency(
-                cells, currency, table.cells("currency") if "currency" in table else None
-            )
-            warn_of_other_date(cells, today)
-        # A scale of 1000 only says that amounts are in thousands.
-        rescaled = column.kind == "amount" and np.log10(table.grid.options.scale) % 1 > 0
-        if _PART_YEARS & set(words(cells.header)) and not rescaled:
-            table.grid.notes.problems.add(
-                f"{table.grid.name}: column {quoted(cells.header)} is not by the year. Convert it"
-                + (
-                    ", or add scale = 12 if all amounts are monthly."
-                    if column.kind == "amount"
-                    else "."
-                )
-            )
+    table.refuse_part_years(*(column.name for column in wanted if column.kind != "amount"))
+    for column in wanted:
+        if column.kind == "amount" and column.name in table:
+            _check_amounts(table, column.name, today, currency)
     columns = {name: values for name, values in table.values.items() if name != "currency"}
     if len(set(columns.pop("sex", ()))) > 1:
         table.grid.notes.warnings.add(
@@ -154,6 +140,28 @@ def _read(
         if f"{whose}age" in table or f"{whose}birth_date" in table:
             columns[f"{whose}age"] = _ages(table, f"{whose}age", f"{whose}birth_date", today)
     return Lives(columns, table)
+
+
+def _check_amounts(table: Table, name: str, today: date, currency: str | None) -> None:
+    cells, grid = table.cells(name), table.grid
+    check_currency(cells, currency, table.cells("currency") if "currency" in table else None)
+    warn_of_other_date(cells, today)
+    # A scale of 1000 only says that amounts are in thousands.
+    if np.log10(grid.options.scale) % 1 > 0:
+        return
+    if says_part_year(cells.header):
+        grid.notes.problems.add(
+            f"{grid.name}: column {quoted(cells.header)} is not by the year. Convert it, or add "
+            "scale = 12 if all amounts are monthly."
+        )
+    elif _YEARLY.isdisjoint(words(cells.header)):
+        for title in (table.header.texts[at] for at in table.header.unused()):
+            if _INSTALMENTS.intersection(words(title)):
+                grid.notes.warnings.add(
+                    f"{grid.name}: column {quoted(title)} was ignored, and {quoted(cells.header)} "
+                    'read as a whole year\'s. If it is, add "(yearly)" to its header; if it is one '
+                    "instalment, convert it."
+                )
 
 
 def _ages(table: Table, age: str, birth: str, today: date) -> Floats:

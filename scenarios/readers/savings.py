@@ -51,6 +51,7 @@ def read_savings(
 ) -> Table:
     """Terms come back in years. Problems wait for `reading`, so that the caller can add more."""
     table = open_table(path, _COLUMNS, options)
+    table.refuse_part_years("age", "seniority", "guaranteed_rate", "charge")
     accounts = table.cells("account")
     check_currency(accounts, currency, table.cells("currency") if "currency" in table else None)
     warn_of_other_date(accounts, valuation_date)

@@ -66,6 +66,7 @@ def read_scenario_table(
     columns += [Column(name + INCOME, "number") for name in stating]
     header = find_header(grid, columns)
     table = parse_table(grid, header, columns)
+    table.refuse_part_years("time")
     grid.notes.check()
     _warn_of_unread(grid, header)
 

@@ -15,7 +15,7 @@ from scenarios.readers.headers import Column, Header, check_header, find_header,
 from scenarios.readers.options import TableOptions
 from scenarios.readers.reading import Indices, Mask, Reading, counted, few, quoted
 from scenarios.readers.rows import Body, sort_rows
-from scenarios.readers.units import stated_multiple
+from scenarios.readers.units import says_part_year, stated_multiple
 
 _READERS: dict[str, Callable[[Cells], NDArray[Any]]] = {
     "text": Cells.labels,
@@ -65,6 +65,15 @@ class Table:
     def refuse(self, where: Mask, name: str, reason: str) -> None:
         """Note a problem in these rows of a column. `reason` follows the cell's content."""
         self.cells(name).refuse(where, reason)
+
+    def refuse_part_years(self, *names: str) -> None:
+        """Headers are matched without their units, and these columns must go by the year."""
+        for header in (self.cells(name).header for name in names if name in self):
+            if says_part_year(header):
+                self.grid.notes.problems.add(
+                    f"{self.grid.name}: column {quoted(header)} is not by the year. Convert it, "
+                    "and its header."
+                )
 
     def refuse_repeats(self, keys: NDArray[Any], name: str, advice: str) -> None:
         """Note a problem in each row whose key an earlier row has."""

@@ -53,6 +53,7 @@ def read_unit_linked(
 ) -> Table:
     """Terms and ages come back whole. Problems wait for `reading`: the caller can add more."""
     table = read_table(path, _COLUMNS, options)
+    table.refuse_part_years("age", "charge")
     notes = table.grid.notes
     stated = table.cells("currency") if "currency" in table else None
     check_currency(table.cells("fund"), currency, stated)

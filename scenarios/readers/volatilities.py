@@ -13,7 +13,7 @@ from scenarios.readers.options import TableOptions, choosing
 from scenarios.readers.reading import Floats, Reading
 from scenarios.readers.series import term_columns
 from scenarios.readers.table import Table, open_table, parse_table
-from scenarios.readers.units import PERCENT
+from scenarios.readers.units import BASIS_POINTS, PERCENT, says_basis_points
 from scenarios.readers.words import names, words
 
 _EXPIRY = Column(
@@ -32,7 +32,6 @@ _VOLATILITY = Column(
         "normal volatility, volatilité normale, vol normale"
     ),
 )
-_BASIS_POINTS = {"bp", "bps", "pb", "pdb"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -121,7 +120,7 @@ def _read_grid(grid: Grid, header: Header, tenors: dict[int, float]) -> Volatili
 
 def _in_basis_points(column: Column) -> Column:
     spellings = (
-        f"{name} {unit}" for name in (column.name, *column.synonyms) for unit in _BASIS_POINTS
+        f"{name} {unit}" for name in (column.name, *column.synonyms) for unit in BASIS_POINTS
     )
     return replace(column, synonyms=(*column.synonyms, *spellings))
 
@@ -130,7 +129,7 @@ def _says_basis_points(grid: Grid, header: Header, positions: list[int]) -> bool
     """In the headers of these columns or in a title above them, unless `rate_unit` is given."""
     titles = [text for row, texts in grid.top() if row < header.row for text in texts]
     texts = [*titles, *(header.texts[at] for at in positions)]
-    said = not grid.options.rate_unit and any(_BASIS_POINTS & set(words(text)) for text in texts)
+    said = not grid.options.rate_unit and any(map(says_basis_points, texts))
     if said:
         grid.notes.facts.append("volatilities read in basis points")
     return said
