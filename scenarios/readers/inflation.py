@@ -64,12 +64,13 @@ def read_inflation(path: Path | str, options: TableOptions | None = None) -> Inf
     """Of a file with both, the index is read, unless `columns` names the rate."""
     grid = read_grid(path, options, fits=has_dates)
     header, columns = dated_header(grid, [_INDEX, _RATE])
-    if not header.found.keys() & {"index", "rate"} and not grid.options.columns:
+    named = {name for name, text in grid.options.columns.items() if text}
+    if not (header.found.keys() | named) & {"index", "rate"}:
         raise grid.notes.refusal(
             f"{grid.name}: no inflation found. Head one column 'year' or 'date', and another "
             "'index' for price levels or 'rate' for yearly rates."
         )
-    name = "index" if "index" in header.found and "rate" not in grid.options.columns else "rate"
+    name = "index" if "index" in header.found and "rate" not in named else "rate"
     table = parse_dated(grid, header, columns)
     grid.notes.check()
     order = np.argsort(table["date"])

@@ -9,6 +9,8 @@ from scenarios.readers import (
     read_holdings,
     read_triangle,
 )
+from scenarios.readers.inflation import read_inflation
+from scenarios.readers.lives import read_annuitants
 from tests.readers.support import YEAR_END, refusal, warnings_of
 
 WIDE = "origin;0;1;2\n2020;100;150;170\n2021;110;160\n2022;120\n"
@@ -104,3 +106,17 @@ def test_french_funds(write):
 def test_payments_written_as_negative(write):
     table = read_cash_flows(write("année;flux\n2023;-5\n2024;-6\n"), valuation_date=YEAR_END)
     assert "every amount is negative" in warnings_of(table)
+
+
+@pytest.mark.parametrize("amount", [1000, 1500])
+def test_an_annuitant_may_live_in_the_somme(write, amount):
+    rows = f"A;70;Nord;1000\nB;71;Somme;{amount}\nC;72;Oise;900\nTotal;71;;{1900 + amount}\n"
+    lives = read_annuitants(write("nom;âge;département;rente\n" + rows), valuation_date=YEAR_END)
+    assert lives.columns["amount"].tolist() == [1000, amount, 900]
+
+
+def test_columns_that_name_no_inflation(write):
+    path, options = write("exo;hausse\n2021;2%\n"), TableOptions(columns={"date": "exo"})
+    assert "no inflation found" in refusal(read_inflation, path, options)
+    path, options = write("année;indice;taux\n2021;100;\n"), TableOptions(columns={"rate": ""})
+    assert "read as price levels" in read_inflation(path, options).reading.facts
