@@ -1,6 +1,7 @@
 """Read the expected flows of a group of contracts, and the actual cash of several."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from unicodedata import normalize
@@ -15,7 +16,7 @@ from scenarios.readers import limits
 from scenarios.readers.captions import CURRENCY_COLUMN, check_currency
 from scenarios.readers.headers import Column, Kind
 from scenarios.readers.options import TableOptions
-from scenarios.readers.reading import Floats, Reading, few
+from scenarios.readers.reading import Floats, Reading, counted, few, quoted
 from scenarios.readers.table import Table, open_table
 from scenarios.readers.words import names, way_out
 
@@ -42,6 +43,7 @@ _TIME = Column(
     fallbacks=names("year, years, année, années, exercice, month, months, mois"),
 )
 _GROUP = Column("group", "text", names("groupe, groupe de contrats"), fallbacks=names("name, nom"))
+_ONE_GROUP = replace(_GROUP, required=False, fallbacks=())
 _CALENDAR_YEARS = range(1900, 2400)
 
 
@@ -49,10 +51,16 @@ def read_estimates(
     path: Path, options: TableOptions | None, *, start: date, currency: str | None = None
 ) -> tuple[Estimates, Reading]:
     """Flows by years from `start`, by date, or by calendar year, which means its 31 December."""
-    table, amounts = _open(path, _TIME, COLUMNS, options, currency)
+    table, amounts = _open(path, [_TIME, _ONE_GROUP], COLUMNS, options, currency)
     times = np.array([_time(term, start) for term in table["time"]])
     table.refuse(times < 0, "time", f"is before these estimates, of {start}. Remove past flows.")
     table.refuse(times > limits.YEARS, "time", f"is more than {limits.YEARS} years away.")
+    if len(groups := dict.fromkeys(filter(None, table.values.get("group", ())))) > 1:
+        table.grid.notes.problems.add(
+            f"{table.grid.name} holds several groups: {few(map(quoted, groups))}. Give each its "
+            'own file or sheet or, to add them up, add columns = { group = "" }.'
+        )
+    _note_gaps(table, list(amounts), times)
     reading = table.reading
     with about(path.name):
         return Estimates(times=times, **amounts), reading
@@ -62,7 +70,7 @@ def read_actuals(
     path: Path, options: TableOptions | None, groups: Sequence[str], *, currency: str | None = None
 ) -> tuple[dict[str, Actuals], Reading]:
     """One row for each group. A blank cell is a figure not given."""
-    table, amounts = _open(path, _GROUP, list(Actuals.__dataclass_fields__), options, currency)
+    table, amounts = _open(path, [_GROUP], list(Actuals.__dataclass_fields__), options, currency)
     spelt = {normalize("NFC", name): name for name in groups}
     found = np.array([spelt.get(normalize("NFC", name), name) for name in table["group"]], object)
     table.refuse_repeats(found, "group", "Give one row for each group.")
@@ -80,13 +88,13 @@ def read_actuals(
 
 def _open(
     path: Path,
-    first: Column,
+    labels: Sequence[Column],
     kinds: Sequence[str],
     options: TableOptions | None,
     currency: str | None,
 ) -> tuple[Table, Mapping[str, Floats]]:
     columns = [Column(kind, _kind(kind), names(_SYNONYMS[kind]), required=False) for kind in kinds]
-    table = open_table(path, [first, *columns, CURRENCY_COLUMN], options)
+    table = open_table(path, [*labels, *columns, CURRENCY_COLUMN], options)
     if not (present := [kind for kind in kinds if kind in table]):
         raise InputError(f"{path.name}: no column of amounts. Head them {few(kinds)}.")
     for at in table.header.unused():
@@ -104,6 +112,29 @@ def _open(
             stated = table.cells("currency") if "currency" in table else None
             check_currency(table.cells(kind), currency, stated)
     return table, {kind: np.nan_to_num(table[kind]) for kind in present}
+
+
+def _note_gaps(table: Table, kinds: Sequence[str], times: Floats) -> None:
+    """An empty cell is no flow. Between two flows, or in an empty row, it may be an omission."""
+    notes = table.grid.notes
+    empty = {kind: table.cells(kind).texts == "" for kind in kinds}
+    bare = np.all(list(empty.values()), axis=0)
+    notes.warnings.add_each(
+        bare, lambda row: f"{table.place(row)} has a time and no amount. Fill it in, or remove it."
+    )
+    for kind, gaps in empty.items():
+        if not gaps.any():
+            continue
+        notes.facts.append(f"{kind}: {counted(int(gaps.sum()), 'empty cell')} read as 0")
+        given = times[~gaps]
+        holes = gaps & ~bare & ~np.isin(times, given)
+        holes &= (times > given.min(initial=np.inf)) & (times < given.max(initial=0))
+        if holes.any():
+            rows = few(map(table.grid.row_number, table.rows[holes]))
+            notes.warnings.add(
+                f"{table.grid.name}: {quoted(table.cells(kind).header)} is empty between two "
+                f"amounts, and was read as 0, in rows {rows}. Fill it in, with 0 for none."
+            )
 
 
 def _kind(column: str) -> Kind:

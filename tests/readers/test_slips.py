@@ -9,6 +9,7 @@ from scenarios.readers import (
     read_holdings,
     read_triangle,
 )
+from scenarios.readers.group_flows import read_estimates
 from scenarios.readers.inflation import read_inflation
 from scenarios.readers.lives import read_annuitants
 from tests.readers.support import YEAR_END, refusal, warnings_of
@@ -120,3 +121,24 @@ def test_columns_that_name_no_inflation(write):
     assert "no inflation found" in refusal(read_inflation, path, options)
     path, options = write("année;indice;taux\n2021;100;\n"), TableOptions(columns={"rate": ""})
     assert "read as price levels" in read_inflation(path, options).reading.facts
+
+
+def test_gaps_in_expected_flows(write):
+    def read(rows):
+        return read_estimates(write("t;primes;sinistres\n" + rows), None, start=YEAR_END)
+
+    flows, reading = read("0;300;\n1;10;100\n2;10;\n3;;100\n4;;\n")
+    assert flows["claims"].tolist() == [0, 100, 0, 100, 0]
+    bare, hole = reading.warnings
+    assert "row 6 has a time and no amount" in bare
+    assert "'sinistres' is empty between two amounts, and was read as 0, in rows 4." in hole
+    _, reading = read("0;300;\n1;;100\n2;;-\n3;;100\n")
+    assert not reading.warnings
+    assert "premiums: 3 empty cells read as 0" in reading.facts
+
+
+def test_the_flows_of_several_groups_are_not_added_up_unasked(write):
+    path = write("groupe;t;sinistres\nauto;1;100\nsanté;1;70\n")
+    assert "several groups: 'auto', 'santé'" in refusal(read_estimates, path, None, start=YEAR_END)
+    flows, _ = read_estimates(path, TableOptions(columns={"group": ""}), start=YEAR_END)
+    assert flows["claims"].tolist() == [170]
