@@ -62,7 +62,8 @@ class InflationTable:
 
 def read_inflation(path: Path | str, options: TableOptions | None = None) -> InflationTable:
     """Of a file with both, the index is read, unless `columns` names the rate."""
-    grid = read_grid(path, options, fits=has_dates)
+    unscaled = options and options.model_copy(update={"scale": 1.0})  # It may be the triangle's.
+    grid = read_grid(path, unscaled, fits=has_dates)
     header, columns = dated_header(grid, [_INDEX, _RATE])
     named = {name for name, text in grid.options.columns.items() if text}
     if not (header.found.keys() | named) & {"index", "rate"}:

@@ -160,6 +160,11 @@ def _warn_of_multiples(grid: Grid, header: Header, body: Body, present: dict[int
     """Any text may say that amounts are in thousands. Only `scale` makes them so."""
     # A curve's volumes only weigh its quotes, so their unit does not matter.
     money = [at for at, c in present.items() if c.kind == "amount" and c.name != "volume"]
+    if not money and grid.options.scale != 1:
+        grid.notes.warnings.add(
+            f"{grid.name} holds no amounts, so scale changes nothing. Remove it; the unit of "
+            "rates is set by rate_unit."
+        )
     if not money or "scale" in grid.options.model_fields_set:
         return
     rows = [row for row, _ in grid.top() if row < header.row] + body.notes

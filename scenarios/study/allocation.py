@@ -150,6 +150,7 @@ def _moments(document: Document, keys: Keys) -> Moments:
         matrix, reading = read_covariance(document.file(given.file), names, given)
         document.keep(keys, reading)
     else:
+        document.refuse_file_keys(keys)
         matrix = _written(given.covariance or {}, names)
     links = given.liability_covariances
     if links is not None and links.keys() != set(names):
@@ -183,6 +184,7 @@ def _matching(document: Document, keys: Keys, projector: Projector) -> Table:
         "matched_years": section.years,
     }
     if section.file is None:
+        document.refuse_file_keys(keys, "prices")
         return choices
     today = projector.company.valuation_date
     path, bonds = document.file(section.file), []

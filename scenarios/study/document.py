@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from esg.errors import InputError, suggest, warn
-from scenarios.readers import Reading, read_text
+from scenarios.readers import Reading, TableOptions, read_text
 from scenarios.study.schema import FORMAT, Table
 from scenarios.study.wording import explain, key_lines, spell, syntax_problem
 
@@ -131,6 +131,15 @@ class Document:
             )
         # A study written on Windows should open elsewhere.
         return self.path.parent / Path(name.replace("\\", "/"))
+
+    def refuse_file_keys(self, keys: Keys, *others: str) -> None:
+        """For a table that names no file: the keys that say how to read one would be ignored."""
+        for key in self.names(keys):
+            if key in (*TableOptions.model_fields, *others):
+                raise InputError(
+                    f"{self.place(keys, key)}: {key} is about a file, and none is named. "
+                    "Name one, or remove it."
+                )
 
     def keep(self, keys: Keys, reading: Reading) -> None:
         self.readings[".".join(keys)] = reading

@@ -23,6 +23,10 @@ def build_life_table(document: Document, keys: Keys, key: str = "mortality") -> 
         section = Mortality(file=name) if is_file else Mortality(table=name)
     else:
         section = document.read(keys, Mortality)
+    if section.scale != 1:
+        raise InputError(
+            f"{key} has a scale, which multiplies amounts only. For death rates, write factor."
+        )
     if section.file is not None and section.table is None:
         table = _read(document, keys, document.file(section.file), section)
     elif section.table is not None and section.file is None:
@@ -31,6 +35,7 @@ def build_life_table(document: Document, keys: Keys, key: str = "mortality") -> 
                 f"{key} is '{section.table}', which is neither a file nor a shipped life table. "
                 f"{suggest(section.table, STANDARD)}"
             )
+        document.refuse_file_keys(keys)
         table = LifeTable.standard(section.table)
     else:
         raise InputError(f'{key} needs one of table and file, as {{ table = "TV 88-90" }}.')

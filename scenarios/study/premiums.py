@@ -31,7 +31,6 @@ RATES = {
     "expense_rate": 1.0,
 }
 _POLICY_KEYS = {"cut_off", "first_date", "longest_cover"}
-_FILE_KEYS = {*TableOptions.model_fields, *_POLICY_KEYS, "line", "unexpired_rate"}
 
 
 class PremiumKeys(TableOptions):
@@ -86,11 +85,8 @@ def build_premiums(document: Document, keys: Keys, today: date, claims: alm.Clai
             )
         accounts = found.accounts
         document.report(keys, *_describe(accounts))
-    elif idle := sorted(_FILE_KEYS & section.model_fields_set):
-        raise InputError(
-            f"{document.place(keys, idle[0])}: {idle[0]} is about a file, and none is named. "
-            "Add file, or remove it."
-        )
+    else:
+        document.refuse_file_keys(keys, *_POLICY_KEYS, "line", "unexpired_rate")
     # Errors are placed by the key that they open with; only warnings need the table's name.
     with noting_warnings() as doubts:
         premiums = _value(document, keys, today, claims, settle(section, accounts))

@@ -100,6 +100,7 @@ def _read_closing(document: Document, names: list[str], today: date) -> Book:
             f"{today}. Start from the previous closing."
         )
     if section.actuals is None:
+        document.refuse_file_keys(CLOSING)
         return book
     path = document.file(section.actuals)
     actuals, reading = read_actuals(path, section, names, currency=document.currency)

@@ -12,7 +12,6 @@ from alm.ifrs17.accounts.joining import NewContracts, OpenActuals
 from alm.ifrs17.accounts.timing import years_apart
 from esg.curves.curve import Curve
 from esg.errors import InputError, about, check_rate, warn
-from scenarios.readers import TableOptions
 from scenarios.readers.group_flows import read_estimates
 from scenarios.study.document import Document, Keys
 from scenarios.study.ifrs17.group_keys import FlowKeys, InitialKeys, OpeningKeys, PastKeys, Rates
@@ -59,9 +58,8 @@ def read_flows(document: Document, keys: Keys, section: FlowKeys, start: date) -
 def _flows(document: Document, keys: Keys, section: FlowKeys, start: date) -> Estimates:
     typed = {name: each for name in COLUMNS if (each := getattr(section, name)) is not None}
     if section.file is None:
+        document.refuse_file_keys(keys)
         with about(document.place(keys)):
-            if unused := sorted(section.model_fields_set & TableOptions.model_fields.keys()):
-                raise InputError(f"{unused[0]} applies to a file, and none is named. Remove it.")
             return Estimates(times=section.times or [], **typed)
     if typed or section.times is not None:
         raise InputError(f"{document.place(keys)}: give the flows in a file or here, not both.")
