@@ -6,7 +6,6 @@ together, and each kind of input adds only its own columns and checks.
 """
 
 from scenarios.readers.cash_flows import CashFlowTable, read_cash_flows
-from scenarios.readers.cells import parse_numbers
 from scenarios.readers.curves import CurveTable, read_curve
 from scenarios.readers.files import read_text
 from scenarios.readers.grid import Grid, read_grid
@@ -30,7 +29,6 @@ __all__ = [
     "Table",
     "TableOptions",
     "TriangleTable",
-    "parse_numbers",
     "read_cash_flows",
     "read_curve",
     "read_grid",

@@ -260,15 +260,6 @@ class Cells:
         return None
 
 
-def parse_numbers(grid: Grid, rows: slice = slice(None), columns: slice = slice(None)) -> Floats:
-    """A block of a grid as numbers, unscaled, with NaN for its empty cells."""
-    height, width = grid.cells.shape
-    down, across = np.meshgrid(np.arange(height)[rows], np.arange(width)[columns], indexing="ij")
-    values = Cells(grid, down.ravel(), across.ravel()).numbers()
-    grid.notes.check()
-    return values.reshape(down.shape)
-
-
 def _is_term_date(text: str, serials: bool) -> bool:
     if not date_readings(text):
         return False

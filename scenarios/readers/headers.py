@@ -15,7 +15,7 @@ from scenarios.readers.grid import Grid
 from scenarios.readers.numbers import spelling
 from scenarios.readers.reading import Indices, few, quoted
 from scenarios.readers.units import is_unit, only_units, without_multiple
-from scenarios.readers.words import key, way_out, words
+from scenarios.readers.words import key, names, way_out, words
 
 Kind = Literal["text", "number", "amount", "rate", "date", "term"]
 
@@ -58,6 +58,12 @@ class Column:
             # "Value" beside "Value (EUR)" is a real choice, where "Rate (%)" only repeats "Rate".
             return self.ranks[unitless] + (self.kind != "amount")
         return None
+
+
+def optional(name: str, kind: Kind, synonyms: str, fallbacks: str = "") -> Column:
+    """A column that may be absent, its other headers listed with commas between them."""
+    vaguer = names(fallbacks) if fallbacks else ()
+    return Column(name, kind, names(synonyms), fallbacks=vaguer, required=False)
 
 
 @dataclass(frozen=True)

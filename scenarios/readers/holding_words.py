@@ -4,16 +4,11 @@ import re
 from typing import Literal
 
 from scenarios.readers.captions import CURRENCY_COLUMN
-from scenarios.readers.headers import Column, Kind
+from scenarios.readers.headers import Column, optional
 from scenarios.readers.words import key, names, words
 
 AssetClass = Literal["bond", "equity", "property", "cash"]
 Prices = Literal["dirty", "clean"]
-
-
-def _optional(name: str, kind: Kind, synonyms: str, fallbacks: str = "") -> Column:
-    vaguer = names(fallbacks) if fallbacks else ()
-    return Column(name, kind, names(synonyms), fallbacks=vaguer, required=False)
 
 
 COLUMNS = (
@@ -41,35 +36,35 @@ COLUMNS = (
         fallbacks=names("value, valeur, valorisation"),
         gaps=True,
     ),
-    _optional(
+    optional(
         "nominal",
         "amount",
         "nominal value, nominal amount, nominal held, face value, par value, notional, "
         "valeur nominale, montant nominal",
     ),
-    _optional(
+    optional(
         "coupon",
         "rate",
         "coupon rate, taux de coupon, taux facial, taux nominal",
         "rate, taux, interest rate, taux d'intérêt",
     ),
-    _optional(
+    optional(
         "maturity",
         "term",
         "maturity date, years to maturity, maturité, maturité résiduelle, durée résiduelle, "
         "échéance, date d'échéance, date de maturité",
     ),
-    _optional(
+    optional(
         "frequency",
         "text",
         "freq, coupon frequency, payment frequency, coupons per year, fréquence, périodicité, "
         "fréquence du coupon, fréquence des coupons, périodicité du coupon",
     ),
-    _optional("index", "text", "indice, indice de référence"),
-    _optional("rating", "text", "credit rating, notation"),
-    _optional("issuer", "text", "émetteur"),
+    optional("index", "text", "indice, indice de référence"),
+    optional("rating", "text", "credit rating, notation"),
+    optional("issuer", "text", "émetteur"),
     CURRENCY_COLUMN,
-    _optional(
+    optional(
         "book_value", "amount", "valeur comptable, valeur nette comptable, vnc, valeur au bilan"
     ),
 )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from scenarios.readers.captions import CURRENCY_COLUMN, check_currency, warn_of_other_date
 from scenarios.readers.grid import read_grid
-from scenarios.readers.headers import Column, Kind, find_header
+from scenarios.readers.headers import Column, find_header, optional
 from scenarios.readers.life_tables import with_shares
 from scenarios.readers.options import TableOptions
 from scenarios.readers.reading import Floats, quoted
@@ -19,16 +19,11 @@ from scenarios.readers.table import Table, parse_table
 from scenarios.readers.units import says_part_year
 from scenarios.readers.words import key, names, words
 
-
-def _optional(name: str, kind: Kind, synonyms: str) -> Column:
-    return Column(name, kind, names(synonyms), required=False)
-
-
 _PEOPLE = (
-    _optional("age", "number", "âge, âge atteint"),
-    _optional("birth_date", "date", "date of birth, date de naissance, naissance"),
-    _optional("count", "number", "effectif, effectifs, nombre, headcount, lives"),
-    _optional("sex", "text", "sexe, gender, genre"),
+    optional("age", "number", "âge, âge atteint"),
+    optional("birth_date", "date", "date of birth, date de naissance, naissance"),
+    optional("count", "number", "effectif, effectifs, nombre, headcount, lives"),
+    optional("sex", "text", "sexe, gender, genre"),
     CURRENCY_COLUMN,
 )
 _ANNUITANTS = (
@@ -40,17 +35,17 @@ _ANNUITANTS = (
         # Found so as to be refused: the advice to rename them would lose eleven months in twelve.
         + names("rente mensuelle, rente trimestrielle, montant mensuel, monthly amount"),
     ),
-    _optional("end_age", "number", "age limit, âge limite, âge de fin, âge terme"),
-    _optional("reversion", "rate", "réversion, reversion rate, taux de réversion"),
-    _optional("spouse_age", "number", "âge du conjoint"),
-    _optional("spouse_birth_date", "date", "date de naissance du conjoint"),
+    optional("end_age", "number", "age limit, âge limite, âge de fin, âge terme"),
+    optional("reversion", "rate", "réversion, reversion rate, taux de réversion"),
+    optional("spouse_age", "number", "âge du conjoint"),
+    optional("spouse_birth_date", "date", "date de naissance du conjoint"),
 )
 _MEMBERS = (
     Column("state", "text", names("status, état, statut"), fallbacks=names("catégorie, type")),
-    _optional("salary", "amount", "pay, annual salary, salaire, salaire annuel"),
-    _optional("service", "number", "years of service, ancienneté, années de service"),
-    _optional("career_average", "amount", "salaire moyen de carrière, salaire annuel moyen"),
-    _optional("pension", "amount", "annual pension, pension annuelle, rente, rente annuelle"),
+    optional("salary", "amount", "pay, annual salary, salaire, salaire annuel"),
+    optional("service", "number", "years of service, ancienneté, années de service"),
+    optional("career_average", "amount", "salaire moyen de carrière, salaire annuel moyen"),
+    optional("pension", "amount", "annual pension, pension annuelle, rente, rente annuelle"),
 )
 _STATES = {
     key(word) + plural: state

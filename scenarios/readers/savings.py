@@ -7,16 +7,12 @@ import numpy as np
 
 from esg.dates import years_between
 from scenarios.readers.captions import CURRENCY_COLUMN, check_currency, warn_of_other_date
-from scenarios.readers.headers import Column, Kind
+from scenarios.readers.headers import Column, optional
 from scenarios.readers.options import TableOptions
 from scenarios.readers.table import Table, open_table
 from scenarios.readers.words import names
 
 _SURELY_PERCENT = 2  # A share is near 1, so its unit shows, which that of a small rate does not.
-
-
-def _optional(name: str, kind: Kind, synonyms: str) -> Column:
-    return Column(name, kind, names(synonyms), required=False)
 
 
 _COLUMNS = (
@@ -32,12 +28,12 @@ _COLUMNS = (
         names("remaining term, years to run, durée restante, durée résiduelle"),
         fallbacks=names("maturity, maturity date, maturité, échéance, date d'échéance, terme"),
     ),
-    _optional("count", "number", "contracts, policies, nombre, nombre de contrats, effectif"),
-    _optional("age", "number", "âge, âge moyen, attained age, âge atteint"),
-    _optional("seniority", "number", "ancienneté, years in force"),
-    _optional("guaranteed_rate", "rate", "tmg, taux garanti, taux minimum garanti"),
-    _optional("profit_share", "number", "pb, taux de pb, participation aux bénéfices"),
-    _optional("charge", "rate", "charges, chargement, chargements, chargement sur encours"),
+    optional("count", "number", "contracts, policies, nombre, nombre de contrats, effectif"),
+    optional("age", "number", "âge, âge moyen, attained age, âge atteint"),
+    optional("seniority", "number", "ancienneté, years in force"),
+    optional("guaranteed_rate", "rate", "tmg, taux garanti, taux minimum garanti"),
+    optional("profit_share", "number", "pb, taux de pb, participation aux bénéfices"),
+    optional("charge", "rate", "charges, chargement, chargements, chargement sur encours"),
     CURRENCY_COLUMN,
 )
 

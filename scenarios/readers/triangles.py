@@ -1,6 +1,6 @@
 """Read a claims triangle, keeping zeros, missing cells and future cells apart."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -35,15 +35,6 @@ class TriangleTable:
     months_run: int  # since the last origin began
     last_date: date | None
     reading: Reading
-    _cells: Cells = field(repr=False)
-    _sources: Indices = field(repr=False)
-
-    def place(self, origin: int, development: int) -> str:
-        """Where the cell at these indices is in the file, or would be."""
-        if (source := self._sources[origin, development]) >= 0:
-            return self._cells.place(int(source))
-        ordinal = development % self.values.shape[1] + 1
-        return f"{self._cells.grid.name}, origin {self.origins[origin]}, development no. {ordinal}"
 
 
 def read_triangle(
@@ -94,8 +85,6 @@ def read_triangle(
         months_run=latest - axes.start - (height - 1) * axes.origins.months,
         last_date=last_date,
         reading=grid.reading,
-        _cells=entries.cells,
-        _sources=sources[:height, :width],
     )
 
 

@@ -5,10 +5,20 @@ from datetime import date
 import numpy as np
 import pytest
 
-from scenarios.readers import TableOptions, parse_numbers, read_curve, read_grid, read_history
+from scenarios.readers import TableOptions, read_curve, read_grid, read_history
+from scenarios.readers.cells import Cells
 from tests.readers.support import PUBLIC, refusal
 
 pytestmark = pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public files are not at hand")
+
+
+def parse_numbers(grid, rows=slice(None), columns=slice(None)):
+    """A block of a grid as numbers, unscaled, with NaN for its empty cells."""
+    height, width = grid.cells.shape
+    down, across = np.meshgrid(np.arange(height)[rows], np.arange(width)[columns], indexing="ij")
+    values = Cells(grid, down.ravel(), across.ravel()).numbers()
+    grid.notes.check()
+    return values.reshape(down.shape)
 
 
 def test_bank_al_maghrib_rates():

@@ -41,7 +41,6 @@ def test_motor_triangle():
     expected = np.genfromtxt(MOTOR / "paid-triangle.csv", delimiter=",")[1:, 1:]
     np.testing.assert_array_equal(triangle.values, expected)
     assert triangle.origins == tuple(range(2008, 2023))
-    assert triangle.place(1, 2) == "paid-triangle.csv, row 3, column D"
     assert not warnings_of(triangle)
 
 

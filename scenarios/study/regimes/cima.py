@@ -11,7 +11,7 @@ from alm.regimes.cima.regime import code_with
 from esg.errors import noting_warnings
 from scenarios.study.document import Document, Keys
 from scenarios.study.premiums import PremiumKeys, read_accounts
-from scenarios.study.regimes.shared import check_names, overrides
+from scenarios.study.regimes.shared import check_names, named_tables, overrides
 from scenarios.study.schema import Section, Table, parameters_of
 
 AMOUNTS = {"commitments": Commitments, "accounts": Accounts, "own_funds": OwnFunds}
@@ -37,7 +37,8 @@ class HoldingKeys(Section):
 
 
 def read(document: Document, keys: Keys, projector: Projector) -> Cima:
-    section, lines, choices = document.read(keys, Tables), {}, dict[str, Any]()
+    document.read(keys, Tables)
+    choices: Table = {}
     for name, model in AMOUNTS.items():
         if document.get(own := (*keys, name)) is not None:
             with document.checking(own):
@@ -45,9 +46,7 @@ def read(document: Document, keys: Keys, projector: Projector) -> Cima:
     with document.checking(own := (*keys, "holdings")):
         choices["holdings"] = holdings = Holdings(**dict(document.read(own, HoldingKeys)))
         check_names(document, own, projector, "holding", holdings.names)
-    for name in section.liabilities:
-        with document.checking(own := (*keys, "liabilities", name)):
-            lines[name] = Line(**dict(document.read(own, parameters_of(Line))))
+    lines = named_tables(document, (*keys, "liabilities"), Line)
     check_names(document, (*keys, "liabilities"), projector, "liability")
     layers = overrides(document, keys)
     rate = code_with(*layers)["provisions.unexpired_rate"]

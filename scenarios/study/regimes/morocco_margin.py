@@ -8,8 +8,7 @@ from alm.regimes.morocco_margin.regime import RULES
 from alm.regimes.parameters import bundled
 from scenarios.study import schema
 from scenarios.study.document import Document, Keys
-from scenarios.study.regimes.sbr import named_tables
-from scenarios.study.regimes.shared import check_names, overrides
+from scenarios.study.regimes.shared import check_names, named_tables, overrides
 
 
 def read(document: Document, keys: Keys, projector: Projector) -> MoroccoMargin:

@@ -8,7 +8,7 @@ from alm.regimes.sbr import SBR, Accounts, Cedant, HoldingOptions, LiabilityOpti
 from alm.regimes.sbr.calibration import DRAFTS, ILLUSTRATIVE
 from scenarios.study import schema
 from scenarios.study.document import Document, Keys
-from scenarios.study.regimes.shared import check_margin, check_names, overrides
+from scenarios.study.regimes.shared import check_margin, check_names, named_tables, overrides
 
 _NAMED = {"liabilities": LiabilityOptions, "holdings": HoldingOptions, "cedants": Cedant}
 _AMOUNTS = ("catastrophe", "receivables", "risk_margin")
@@ -34,12 +34,3 @@ def read(document: Document, keys: Keys, projector: Projector) -> SBR:
     if given["parameters"] not in (None, "illustrative"):
         (given["parameters"],) = overrides(document, keys, bundled(DRAFTS), bundled(ILLUSTRATIVE))
     return SBR(**given)
-
-
-def named_tables(document: Document, keys: Keys, kind: type[Any]) -> dict[str, Any]:
-    """Each table below `keys`, as that dataclass. The document notes any problem."""
-    tables, layout = {}, schema.parameters_of(kind)
-    for name in document.names(keys):
-        with document.checking(own := (*keys, name)):
-            tables[name] = kind(**dict(document.read(own, layout)))
-    return tables

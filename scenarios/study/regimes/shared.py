@@ -9,6 +9,7 @@ from alm.regimes.parameters import Layer, Parameters, flattened
 from esg.errors import InputError, suggest, warn
 from scenarios.readers import Reading, read_text
 from scenarios.study.document import Document, Keys
+from scenarios.study.schema import parameters_of
 from scenarios.study.wording import key_lines, spell, syntax_problem
 
 
@@ -84,3 +85,12 @@ def check_names(
     ]
     if problems:
         raise InputError(*problems)
+
+
+def named_tables(document: Document, keys: Keys, kind: type[Any]) -> dict[str, Any]:
+    """Each table below `keys`, as that dataclass. The document notes any problem."""
+    tables, layout = {}, parameters_of(kind)
+    for name in document.names(keys):
+        with document.checking(own := (*keys, name)):
+            tables[name] = kind(**dict(document.read(own, layout)))
+    return tables
