@@ -193,7 +193,7 @@ def _is_data(row: list[str], at: int, columns: dict[int, Column]) -> bool:
     if at not in columns:
         # The Somme may be where an annuitant lives. A total's label opens its row.
         measures = (row[i] for i, column in columns.items() if column.kind in ("number", "date"))
-        return bool(others) or (any(row[:at]) and any(measures))
+        return bool(others) or (words(label) == ["somme"] and any(row[:at]) and any(measures))
     if columns[at].kind != "text" or is_subtotal(label) or "grand" in words(label):
         return False
     if subject := qualifier(label):

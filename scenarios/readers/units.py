@@ -4,7 +4,7 @@ import re
 
 from scenarios.readers.currencies import CURRENCY
 from scenarios.readers.dates import YEARS_IN
-from scenarios.readers.words import names, plain, words
+from scenarios.readers.words import names, plain, spaced, words
 
 PERCENT = {"%", "percent", "pct", "pourcent", "pourcentage"}
 BASIS_POINTS = ("bp", "bps", "pb", "pdb", "basis points", "points de base")
@@ -47,11 +47,11 @@ def without_multiple(text: str) -> str:
 
 
 def says_basis_points(text: str) -> bool:
-    return bool(_BASIS_POINTS.search(plain(text[:200])))
+    return bool(_BASIS_POINTS.search(spaced(text)))
 
 
 def says_per_thousand(text: str) -> bool:
-    return bool(_PER_THOUSAND.search(plain(text[:200])))
+    return bool(_PER_THOUSAND.search(spaced(text)))
 
 
 def says_part_year(text: str) -> bool:

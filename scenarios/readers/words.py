@@ -24,10 +24,14 @@ def plain(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def spaced(text: str) -> str:
+    """The start of a text, plain, with "MarketValue" as two words."""
+    return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200]))
+
+
 def words(text: str) -> list[str]:
     """The words that carry meaning: "Date d'échéance" gives date and echeance."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200])
-    found = re.findall(r"[^\W_]+|%", plain(spaced))
+    found = re.findall(r"[^\W_]+|%", spaced(text))
     return [word for word in found if word not in _SMALL_WORDS] or found
 
 

@@ -111,7 +111,8 @@ def test_payments_written_as_negative(write):
 
 @pytest.mark.parametrize("amount", [1000, 1500])
 def test_an_annuitant_may_live_in_the_somme(write, amount):
-    rows = f"A;70;Nord;1000\nB;71;Somme;{amount}\nC;72;Oise;900\nTotal;71;;{1900 + amount}\n"
+    rows = f"A;70;Nord;1000\nB;71;Somme;{amount}\nC;72;Oise;900\n"
+    rows += f"H;71;Total hommes;{1900 + amount}\n"
     lives = read_annuitants(write("nom;âge;département;rente\n" + rows), valuation_date=YEAR_END)
     assert lives.columns["amount"].tolist() == [1000, amount, 900]
 
