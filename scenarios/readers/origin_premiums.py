@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scenarios.readers.captions import CURRENCY_COLUMN, check_currency
 from scenarios.readers.headers import Column
 from scenarios.readers.options import TableOptions
 from scenarios.readers.periods import Periods, period_label, read_periods, regular_periods
@@ -30,10 +31,12 @@ _EARNED = Column(
 
 
 def read_origin_premiums(
-    path: Path | str, options: TableOptions | None = None
+    path: Path | str, options: TableOptions | None = None, *, currency: str | None = None
 ) -> tuple[dict[int | str, float], Reading]:
     """By origin, labelled as a triangle's are."""
-    table = open_table(path, (_ORIGIN, _EARNED), options)
+    table = open_table(path, (_ORIGIN, _EARNED, CURRENCY_COLUMN), options)
+    stated = table.cells("currency") if "currency" in table else None
+    check_currency(table.cells("earned"), currency, stated)
     table.refuse(
         table.blank("earned"), "earned", "gives no premium. Fill it in, or remove the row."
     )

@@ -81,7 +81,7 @@ def build_claims(document: Document, keys: Keys, today: date) -> alm.Claims:
         side = document.read((*keys, key), SideFile)
         return document.file(side.file), side
 
-    options, readings = options_of(section, triangle, today, locate)
+    options, readings = options_of(section, triangle, today, locate, document.currency)
     for key, reading in readings.items():
         document.keep((*keys, key), reading)
     claims = alm.Claims(triangle=triangle, indexed=section.indexed, **options)
@@ -121,7 +121,11 @@ def triangle_of(table: TriangleTable, cumulative: bool) -> alm.Triangle:
 
 
 def options_of(
-    section: Claims, triangle: alm.Triangle, today: date | None, locate: Locate
+    section: Claims,
+    triangle: alm.Triangle,
+    today: date | None,
+    locate: Locate,
+    currency: str | None = None,
 ) -> tuple[dict[str, Any], dict[str, Reading]]:
     """The options of `alm.reserve` that were given, with files read; and how each was read."""
     names = {field.name for field in fields(Choices)}
@@ -138,7 +142,7 @@ def options_of(
     if (premiums := section.earned_premiums) is not None:
         if not isinstance(premiums, str | dict):
             raise InputError(f"earned_premiums is {spell(premiums)}; name a file of premiums.")
-        read = read_origin_premiums(*locate("earned_premiums"))
+        read = read_origin_premiums(*locate("earned_premiums"), currency=currency)
         options["earned_premiums"], readings["earned_premiums"] = read
     for key in ("past_inflation", "future_inflation"):
         if isinstance(options.get(key), str | dict):

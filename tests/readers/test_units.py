@@ -8,6 +8,7 @@ from scenarios.readers import TableOptions, read_cash_flows, read_holdings
 from scenarios.readers.disability import read_entry_rates
 from scenarios.readers.lives import read_annuitants
 from scenarios.readers.loans import read_loans
+from scenarios.readers.origin_premiums import read_origin_premiums
 from scenarios.readers.savings import read_savings
 from scenarios.readers.scenario_tables import read_scenario_table
 from scenarios.readers.unit_linked import read_unit_linked
@@ -85,3 +86,9 @@ def test_an_annuity_beside_its_frequency_may_be_an_instalment(write, header, war
 def test_a_unit_price_is_not_the_value_of_a_line(write):
     path = write("nom;classe;quantité;valeur de marché (unitaire)\nA;actions;500;120\n")
     assert "for one security" in refusal(read_holdings, path, valuation_date=YEAR_END)
+
+
+def test_earned_premiums_are_in_the_currency_of_the_study(write):
+    path = write("année;primes acquises (USD)\n2022;200\n")
+    assert "is not in EUR" in refusal(read_origin_premiums, path, currency="EUR")
+    assert read_origin_premiums(path, currency="USD")[0] == {2022: 200}
