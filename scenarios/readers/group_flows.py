@@ -126,14 +126,16 @@ def _note_gaps(table: Table, kinds: Sequence[str], times: Floats) -> None:
         if not gaps.any():
             continue
         notes.facts.append(f"{kind}: {counted(int(gaps.sum()), 'empty cell')} read as 0")
-        given = times[~gaps]
+        header, given = quoted(table.cells(kind).header), times[~gaps]
+        if gaps.all():
+            notes.warnings.add(f"{table.grid.name}: {header} is empty. Fill it in, or remove it.")
         holes = gaps & ~bare & ~np.isin(times, given)
         holes &= (times > given.min(initial=np.inf)) & (times < given.max(initial=0))
         if holes.any():
             rows = few(map(table.grid.row_number, table.rows[holes]))
             notes.warnings.add(
-                f"{table.grid.name}: {quoted(table.cells(kind).header)} is empty between two "
-                f"amounts, and was read as 0, in rows {rows}. Fill it in, with 0 for none."
+                f"{table.grid.name}: {header} is empty between two amounts, and was read as 0, "
+                f"in rows {rows}. Fill it in, with 0 for none."
             )
 
 

@@ -34,7 +34,8 @@ def read_scenarios(
     netCDF is opened lazily: close the dataset after use.
     """
     if path.suffix.lower() in NETCDF and path.is_file():
-        for key in options.model_dump(exclude={"columns"}, exclude_defaults=True):
+        for_tables = TableOptions.model_fields.keys() - {"columns"}
+        for key in options.model_dump(include=for_tables, exclude_defaults=True):
             raise InputError(f"{key} is for a table, and {path.name} is netCDF. Remove it.")
         paths, reading = _open_netcdf(path, options.columns)
     else:

@@ -136,6 +136,7 @@ def test_gaps_in_expected_flows(write):
     _, reading = read("0;300;\n1;;100\n2;;-\n3;;100\n")
     assert not reading.warnings
     assert "premiums: 3 empty cells read as 0" in reading.facts
+    assert "'sinistres' is empty. Fill it in" in read("0;300;\n")[1].warnings[0]
 
 
 def test_the_flows_of_several_groups_are_not_added_up_unasked(write):
