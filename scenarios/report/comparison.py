@@ -7,10 +7,11 @@ from typing import Any
 from rich.console import RenderableType
 from rich.text import Text
 
+from scenarios.report.core import RATIO
 from scenarios.report.figures import Summary
 from scenarios.report.indicators import CLASSES
 from scenarios.report.layout import Money, sheets
-from scenarios.report.sheets import Cell, Figure, Kind, Name, Sheet
+from scenarios.report.sheets import Cell, Figure, Kind, Name, Sheet, in_words
 
 HEADERS = ("A", "B", "Change")
 DIFFERENCES = {
@@ -53,11 +54,11 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     ]
     yield Sheet("Balance sheet", HEADERS, balance)
     risks = summary["risks"].items()
-    alone = [_row(risk.replace("_", " ").capitalize(), each) for risk, each in risks]
+    alone = [_row(in_words(risk), each) for risk, each in risks]
     yield Sheet("Stand-alone capital", HEADERS, alone)
     capital = [
         _row("SCR", summary["scr"]),
-        _row("Solvency ratio, before risk margin and tax", summary["solvency_ratio"], "percent"),
+        _row(RATIO, summary["solvency_ratio"], "percent"),
     ]
     yield Sheet("Capital", HEADERS, capital, notes=[PAIRED if summary["paired"] else INDEPENDENT])
 

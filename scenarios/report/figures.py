@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import xarray as xr
@@ -23,6 +24,29 @@ def figures_of(dataset: xr.Dataset) -> Summary:
 def by_label(dataset: xr.Dataset, dimension: str) -> Summary:
     labels = dataset[dimension].values.tolist()
     return {str(label): figures_of(dataset.sel({dimension: label})) for label in labels}
+
+
+def numbered(tree: xr.DataTree, group: str) -> list[xr.Dataset]:
+    """The datasets under a group, in the order in which they were asked for."""
+    nodes = tree[group].children if group in tree.children else {}
+    return [nodes[key].to_dataset(inherit=False) for key in sorted(nodes, key=int)]
+
+
+def flattened(value: Any, key: str = "", *, by_name: bool = False) -> Iterator[tuple[str, Any]]:
+    """Every value of a study by its dotted key. The tables of a list are numbered from 1.
+
+    With `by_name` they go by their names instead, if no two share one.
+    """
+    if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+        value = dict(enumerate(value, 1))
+        if by_name:
+            named = {each.get("name", number): each for number, each in value.items()}
+            value = named if len(named) == len(value) else value
+    if isinstance(value, dict):
+        for name, each in value.items():
+            yield from flattened(each, f"{key}.{name}" if key else name, by_name=by_name)
+    elif value != []:
+        yield key, value
 
 
 def to_json(summary: Summary) -> str:

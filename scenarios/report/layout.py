@@ -64,9 +64,7 @@ class Money:
         return self.around(figures[key], figures[f"{key}_interval"])
 
     def around(self, value: float, interval: Sequence[float]) -> str:
-        if math.isinf(interval[1] - interval[0]):
-            return f"{self(value)} ±?"
-        return f"{self(value)} ±{self((interval[1] - interval[0]) / 2)}"
+        return cell_text(Figure(value, interval=interval), self)
 
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:

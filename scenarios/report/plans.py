@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from scenarios.report.figures import Summary, figures_of
+from scenarios.report.figures import Summary, figures_of, numbered
 from scenarios.report.sheets import SHOWN_YEARS, Cell, Figure, Name, Sheet, year_label
-from scenarios.report.stresses import numbered
 
 VALUES = {
     "bond": "Bond",

@@ -8,6 +8,7 @@ from alm.premiums.cleaning import RULES
 from alm.premiums.unexpired import RULE_NAMES
 from scenarios.report.figures import Summary
 from scenarios.report.layout import listing, percent, table
+from scenarios.report.sheets import in_words
 
 _RISKS = RULE_NAMES | {"expected_cost": "expected claims and expenses"}
 _FIGURES = {
@@ -38,7 +39,7 @@ def premiums_report(summary: Summary) -> Iterator[RenderableType]:
     names = [*dict.fromkeys(name for year in summary["years"] for name in year if name != "year")]
     yield table(
         "Year",
-        [name.replace("_", " ").capitalize() for name in names],
+        list(map(in_words, names)),
         ([str(y["year"]), *(_cell(name, y.get(name)) for name in names)] for y in summary["years"]),
     )
     for title, labels, figures in (

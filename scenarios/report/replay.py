@@ -10,7 +10,7 @@ from rich.text import Text
 from scenarios.report.figures import Summary, by_label, figures_of
 from scenarios.report.layout import Money, sheets
 from scenarios.report.reverse import driver_label
-from scenarios.report.sheets import Cell, Figure, Name, Sheet
+from scenarios.report.sheets import Cell, Figure, Name, Sheet, in_words
 
 LEVELS = {
     "rate_1": "1-year rate",
@@ -108,7 +108,7 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         ["Loss", Figure(summary["loss"])],
     ]
     for risk, loss in summary["loss_by_risk"].items():
-        rows.append(["  " + risk.replace("_", " ").capitalize(), Figure(loss)])
+        rows.append(["  " + in_words(risk), Figure(loss)])
     yield Sheet("First-year loss", ["Value"], rows)
     if claims := summary["claims_loss"]:
         rows = [[Name(line), Figure(loss)] for line, loss in claims.items()]

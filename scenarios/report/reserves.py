@@ -8,6 +8,7 @@ from rich.table import Table
 
 from scenarios.report.figures import Summary
 from scenarios.report.layout import Money, listing, percent, table
+from scenarios.report.sheets import in_words
 from scenarios.study.selection import describe_selection
 
 MOST_ROWS = 40  # of factors or of years; the JSON has them all
@@ -92,7 +93,7 @@ def _by_origin(columns: Summary, money: Money) -> Table:
 def _test(name: str, test: Summary) -> list[str]:
     band = "{:.3g} to {:.3g}".format(*test["band"])
     verdict = "rejected" if test["rejected"] else "not rejected"
-    return [name.replace("_", " ").capitalize(), f"{test['statistic']:.3g}", band, verdict]
+    return [in_words(name), f"{test['statistic']:.3g}", band, verdict]
 
 
 def _totals(summary: Summary, money: Money) -> Iterator[list[str]]:

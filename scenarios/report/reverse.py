@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from scenarios.report.figures import Summary, by_label, figures_of
+from scenarios.report.figures import Summary, by_label, figures_of, numbered
 from scenarios.report.language import Phrase
 from scenarios.report.sheets import Cell, Figure, Kind, Name, Sheet
 
@@ -44,10 +44,7 @@ def summarise(tree: xr.DataTree) -> Summary:
     if "event" in tree.children:
         summary["event"] = _figures(tree.children["event"].to_dataset(inherit=False))
     if "reverse_stress" in tree.children:
-        nodes = tree["reverse_stress"].children
-        summary["reverse_stress"] = [
-            _figures(nodes[number].to_dataset(inherit=False)) for number in sorted(nodes, key=int)
-        ]
+        summary["reverse_stress"] = list(map(_figures, numbered(tree, "reverse_stress")))
     return summary
 
 

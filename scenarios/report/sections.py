@@ -16,7 +16,7 @@ from scenarios.report import (
     reverse,
     stresses,
 )
-from scenarios.report.figures import Summary
+from scenarios.report.figures import Summary, flattened
 from scenarios.report.sheets import Cell, Figure, Name, Sheet
 
 SECTIONS: dict[str, Callable[[Summary], Iterator[Sheet]]] = {
@@ -46,7 +46,11 @@ def sections(summary: Summary) -> Iterator[tuple[str, list[Sheet]]]:
 
 def inputs(summary: Summary, study: Summary) -> list[Sheet]:
     """`study` is the resolved one, with every default filled in."""
-    rows: list[list[Cell]] = [[Name(key), _setting(value)] for key, value in _flat(study, "")]
+    rows: list[list[Cell]] = [
+        [Name(key), _setting(value)]
+        for key, value in flattened(study)
+        if key != "notes" and value not in ("", None)
+    ]
     tables = [Sheet("Assumptions", ["Value"], rows, detail=True)]
     for title, header, key in (
         ("Input files", "SHA-256", "inputs"),
@@ -55,16 +59,6 @@ def inputs(summary: Summary, study: Summary) -> list[Sheet]:
         rows = [[Name(name), Name(text)] for name, text in summary[key].items()]
         tables.append(Sheet(title, [header], rows, detail=True))
     return tables
-
-
-def _flat(value: Any, key: str) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        value = dict(enumerate(value, start=1))
-    if isinstance(value, dict):
-        for name, inner in value.items():
-            yield from _flat(inner, f"{key}.{name}" if key else name)
-    elif key != "notes" and value not in ("", [], None):
-        yield key, value
 
 
 def _setting(value: Any) -> Cell:

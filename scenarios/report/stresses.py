@@ -5,18 +5,12 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from scenarios.report.figures import Summary, by_label, figures_of
+from scenarios.report.figures import Summary, by_label, figures_of, numbered
 from scenarios.report.language import Phrase
 from scenarios.report.sheets import Cell, Figure, Name, Sheet, in_words
 
 OPTIONAL = ("solvency_ratio", "solvency_ratio_change", "scr_liability_form")
 ILLUSTRATIVE = "The sizes of the standard sensitivities are illustrative, and are no regulator's."
-
-
-def numbered(tree: xr.DataTree, group: str) -> list[xr.Dataset]:
-    """The datasets under a group, in the order in which they were asked for."""
-    nodes = tree[group].children if group in tree.children else {}
-    return [nodes[key].to_dataset(inherit=False) for key in sorted(nodes, key=int)]
 
 
 def summarise(tree: xr.DataTree) -> Summary:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from alm.risk.measures import Estimate
 from alm.stress.comparison import change_error
 from esg.arrays import Floats
 from esg.errors import InputError
-from scenarios.report.figures import Summary
+from scenarios.report.figures import Summary, flattened
 from scenarios.report.summary import summarise
 from scenarios.store.results import open_results
 from scenarios.study import schema
@@ -77,18 +77,6 @@ def _scenario_file(study: Summary, summary: Summary) -> str | None:
     return hashes.get(Path(name).as_posix())
 
 
-def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Every value by its dotted key. The tables of a list go by name, or else by number."""
-    if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
-        named = {each.get("name", number): each for number, each in enumerate(value, 1)}
-        value = named if len(named) == len(value) else dict(enumerate(value, 1))
-    if isinstance(value, dict):
-        for name, each in value.items():
-            yield from _flat(each, f"{key}.{name}" if key else name)
-    elif value != []:
-        yield key, value
-
-
 def _differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> Summary:
     return {
         key: {"a": one.get(key), "b": other.get(key)}
@@ -99,7 +87,7 @@ def _differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> Summary:
 
 def _study_differences(one: Summary, other: Summary) -> Summary:
     """A key at its default is the same as none, as in a result older than that key."""
-    found = _differences(dict(_flat(one)), dict(_flat(other)))
+    found = _differences(*(dict(flattened(study, by_name=True)) for study in (one, other)))
     return {
         key: sides
         for key, sides in found.items()
