@@ -21,6 +21,7 @@ def replay(
 ) -> None:
     """Follow one scenario of a run, year by year."""
     from scenarios.report.replay import records, replay_report, summarise
+    from scenarios.running.inputs import spare_inputs
     from scenarios.running.replay import replay_study
     from scenarios.store.replay import check_target, write_records
     from scenarios.study.loading import load_study
@@ -28,7 +29,8 @@ def replay(
     with console.refusing_bad_input(), console.progress_bar():
         loaded = load_study(study, company=True, seed=seed)
         if out:
-            check_target(out, inputs=[each.path for each in loaded.readings.values()])
+            check_target(out)
+            spare_inputs(loaded, [out])
         summary = summarise(replay_study(loaded, number))
         if out:
             write_records(records(summary), out)

@@ -133,6 +133,7 @@ def simulate(
 ) -> None:
     """Write the study's economic scenarios to a file."""
     from esg.errors import InputError
+    from scenarios.running.inputs import spare_inputs
     from scenarios.store.paths import write_scenarios
     from scenarios.study.loading import load_study
 
@@ -141,8 +142,9 @@ def simulate(
             terms = sorted({float(term) for term in maturities.split(",") if term.strip()})
         except ValueError:
             raise InputError(f"--maturities is '{maturities}'; give years, as 1,5,10.") from None
-        loaded = load_study(study, company=False, scenarios=scenarios, seed=seed)
         with console.progress_bar():
+            loaded = load_study(study, company=False, scenarios=scenarios, seed=seed)
+            spare_inputs(loaded, [out])
             paths = write_scenarios(loaded, out, measure=measure.value, maturities=terms)
     written = {"file": str(out), "measure": measure.value, "variables": list(paths.data_vars)}
     console.show(written | dict(loaded.simulation), lambda _: (), as_json)

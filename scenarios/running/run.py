@@ -28,7 +28,7 @@ from scenarios.running.findings import findings
 from scenarios.running.inputs import spare_inputs
 from scenarios.running.output import writing
 from scenarios.running.workers import Workers, workers_on
-from scenarios.store.folder import holding
+from scenarios.store.folder import PUBLISHED, holding
 from scenarios.store.projection import PathsFile
 from scenarios.store.provenance import provenance
 from scenarios.study.loading import Study, load_study
@@ -106,7 +106,7 @@ def run_study(
             raise InputError(f"{'resume' if resume else 'paths'} needs a folder. Name it with out.")
         with workers_on(scheduler, workers, processes) as pool:
             return _results(study, size, pool, progress, None)
-    spare_inputs(study, out)
+    spare_inputs(study, (out / name for name in PUBLISHED))
     with ExitStack() as stack:
         folder = stack.enter_context(holding(out))
         pool = stack.enter_context(workers_on(scheduler, workers, processes))

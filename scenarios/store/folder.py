@@ -17,6 +17,7 @@ from scenarios.store.files import check_folder, flush, refusal
 
 RESULTS, SUMMARY = "results.nc", "summary.json"
 PAGE, WORKBOOK = "report.html", "results.xlsx"
+PUBLISHED = (RESULTS, SUMMARY, PAGE, WORKBOOK)  # by every run
 LOCK, WORK = ".stochalm.lock", ".stochalm"
 Writer = Callable[[Path], object]
 
@@ -26,7 +27,7 @@ class Folder:
         self.path, self.work = path, path / WORK
         self._draft, self._new, self._old = (self.work / name for name in ("draft", "new", "old"))
 
-    def check_names(self, names: Sequence[str] = (RESULTS, SUMMARY, PAGE, WORKBOOK)) -> None:
+    def check_names(self, names: Sequence[str] = PUBLISHED) -> None:
         for name in names:
             if (self.path / name).is_dir():
                 raise InputError(f"{self.path / name} is a folder. Move it, or write elsewhere.")

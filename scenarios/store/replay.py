@@ -8,11 +8,9 @@ from esg.errors import InputError
 from scenarios.store.files import replacing
 
 
-def check_target(out: Path, inputs: Iterable[Path]) -> None:
+def check_target(out: Path) -> None:
     if out.suffix.casefold() != ".csv":
         raise InputError(f"--out is '{out}'; name a .csv file.")
-    if out.resolve() in {path.resolve() for path in inputs}:
-        raise InputError(f"--out is '{out}', which the study reads. Name another file.")
 
 
 def write_records(rows: Iterable[Sequence[object]], out: Path) -> None:

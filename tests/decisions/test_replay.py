@@ -77,7 +77,7 @@ def test_bad_requests(study, stochalm):
     for words, advice in (
         ([10**9], "whole number from 0"),
         ([1, "--out", study.parent / "path.xlsx"], "name a .csv file"),
-        ([1, "--out", study.parent / "paid.csv"], "which the study reads"),
+        ([1, "--out", study.parent / "paid.csv"], "is an input of this study"),
     ):
         done = stochalm("replay", study, *words)
         assert (done.exit_code, advice in done.stderr) == (2, True)
