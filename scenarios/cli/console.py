@@ -1,5 +1,6 @@
 """Results go to standard output; progress, warnings and errors to standard error."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -8,10 +9,22 @@ from typing import Annotated, Any
 import typer
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # but for tabs and new lines
 
 
 def tell(message: str) -> None:
-    typer.echo(message, err=True)
+    typer.echo(_printable(message), err=True)
+
+
+def _printable(value: Any) -> Any:
+    """Plain data with its control characters spelt out, lest the terminal obey those of a name."""
+    if isinstance(value, str):
+        return _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", value)
+    if isinstance(value, dict):
+        return {_printable(key): _printable(each) for key, each in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(_printable, value))
+    return value
 
 
 def show_warnings(messages: Iterable[str]) -> None:
@@ -30,7 +43,7 @@ def show(summary: dict[str, Any], report: Callable[..., Iterable[Any]], as_json:
     if hasattr(sys.stdout, "reconfigure"):  # An old console cannot show every name.
         sys.stdout.reconfigure(errors="replace")
     console = Console(width=None if sys.stdout.isatty() else 100)
-    for part in report(summary):
+    for part in report(_printable(summary)):
         console.print(part)
         console.print()
 

@@ -46,6 +46,8 @@ def _models(study: Path) -> esg.Economy:
     loaded = load_study(study, company=False)
     if not isinstance(loaded.economy, esg.Economy):
         raise InputError(f"{study.name} has no models to test against. Name a study that has.")
+    for message in loaded.warnings:
+        warn(message)
     return loaded.economy
 
 
