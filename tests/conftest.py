@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import pytest
 from typer.testing import CliRunner
 
@@ -13,8 +15,10 @@ def _without_reports(request, monkeypatch):
 
 
 @pytest.fixture
-def stochalm():
+def stochalm(monkeypatch):
     """Call the command in this process. Anything but a clean exit is raised."""
+    # What it prints must not depend on which test is the first to need a kernel.
+    monkeypatch.setattr("scenarios.cli.console.announcing_compilation", lambda *_: nullcontext())
     return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
 
 

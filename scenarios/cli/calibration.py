@@ -112,7 +112,7 @@ def calibrate(
     }
     settings = {key: value for key, value in settings.items() if value is not None}
     if names_study(file):
-        with console.refusing_bad_input():
+        with console.refusing_bad_input(), console.announcing_compilation():
             if model or column or settings or to != Target.HISTORY or table != type(table)():
                 raise InputError(f"{file.name} is a study, which says what to fit. Give no option.")
             summary, fits = calibration.calibrate_study(file)

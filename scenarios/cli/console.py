@@ -72,14 +72,9 @@ def interruptible(way_on: str = "") -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and a word when kernels have to be compiled first."""
+def announcing_compilation(say: Callable[[str], None] = tell) -> Iterator[None]:
+    """A word when kernels have to be compiled first, which takes a while."""
     from numba.core import event
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True)
-    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
 
     class Compiling(event.Listener):  # type: ignore[misc]
         announced = False
@@ -87,11 +82,23 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         def on_start(self, _event: object) -> None:
             if not self.announced:
                 self.announced = True
-                console.print("Compiling kernels for this machine; later runs will reuse them.")
+                say("Compiling kernels for this machine; later runs will reuse them.")
 
         def on_end(self, _event: object) -> None:
             pass
 
-    with bar, event.install_listener("numba:compile", Compiling()):
+    with event.install_listener("numba:compile", Compiling()):
+        yield
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a word above it when kernels have to be compiled."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    with bar, announcing_compilation(console.print):
         task = bar.add_task("Simulating", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -67,9 +67,10 @@ def check(study: StudyFile, as_json: AsJson = False) -> None:
     from scenarios.report.understanding import understand
     from scenarios.study.loading import load_study
 
-    with console.refusing_bad_input():
+    with console.refusing_bad_input(), console.announcing_compilation():
         loaded = load_study(study, company=None)
-    console.show(understand(loaded), check_report, as_json)
+        understood = understand(loaded)
+    console.show(understood, check_report, as_json)
     console.show_warnings(loaded.warnings)
     if loaded.projector is None:
         console.tell("The study has no [assets]: it can be simulated, but not run.")

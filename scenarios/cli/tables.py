@@ -96,7 +96,11 @@ def reading() -> Iterator[list[str]]:
     """
     from esg.errors import InputError, noting_warnings
 
-    with console.refusing_bad_input(), noting_warnings() as messages:
+    with (
+        console.refusing_bad_input(),
+        console.announcing_compilation(),
+        noting_warnings() as messages,
+    ):
         try:
             yield messages
         except InputError as error:

@@ -62,11 +62,23 @@ def test_swaptions_with_no_unit_are_offered_basis_points(stochalm, study, edit, 
     assert 'write "bp"' in stochalm("calibrate", study.with_name("quotes.csv"), *words).stderr
 
 
-@pytest.mark.parametrize("words", [("run",), ("optimise",), ("replay", 0)])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("check",),
+        ("run",),
+        ("optimise",),
+        ("replay", 0),
+        ("simulate", "--out", "paths.nc", "--measure", "real-world"),
+        ("validate", "--against", "study.toml"),
+    ],
+)
 def test_compiling_is_announced_while_the_study_is_read(stochalm, study, monkeypatch, words):
     def load(*_, **__):
         numba.njit(lambda: 0)()
         raise InputError("read no further.")
 
+    monkeypatch.undo()  # The fixture silences the notice.
+    monkeypatch.setattr("scenarios.running.validation.load_study", load)
     monkeypatch.setattr("scenarios.study.loading.load_study", load)
     assert "Compiling kernels" in stochalm(words[0], study, *words[1:]).stderr
