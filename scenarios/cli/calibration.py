@@ -55,6 +55,11 @@ _SETTINGS = {
     Target.OPTIONS: ("study", "name", "hold"),
     Target.CURVE: ("study", "kind"),
 }
+# Settings that only some models heed. `esg.calibrate` refuses the others itself.
+_HEEDED_BY = {
+    "name": (Model.BLACK_SCHOLES, Model.MERTON, Model.AUTO),
+    "seed": (Model.MERTON, Model.AUTO),
+}
 
 
 @tables.with_reader_flags
@@ -122,6 +127,8 @@ def calibrate(
                 raise InputError(f"--model is missing. Choose from: {', '.join(Model)}.")
             for key in (key for key in settings if key not in _SETTINGS[to]):
                 raise InputError(f"{tables.flag(key)} does not apply with --to {to}. Remove it.")
+            for key in (key for key in settings if model not in _HEEDED_BY.get(key, Model)):
+                raise InputError(f"{tables.flag(key)} does not apply to {model}. Remove it.")
             if to != Target.HISTORY and study is None:
                 raise InputError(f"--to {to} needs --study, for the curve and the rate model.")
             # Outside `reading`, so that its problems keep the words of a study file.

@@ -155,6 +155,8 @@ def _table_options(flags: dict[str, Any]) -> "TableOptions":
         name, _, header = map(str.strip, pair.partition("="))
         if not (name and header):
             raise InputError(f"--columns is '{pair}'; give NAME=HEADER, as \"rate=Taux ZC\".")
+        if name in given["columns"]:
+            raise InputError(f"--columns gives {name} twice. Keep one.")
         given["columns"][name] = header
     try:
         return TableOptions(**given)

@@ -59,7 +59,8 @@ def model_block(fit: Calibration, index: str, with_curve: bool) -> str | None:
 
 def economy_block(economy: Mapping[str, Any]) -> str:
     """The whole of a resolved [economy], with its fitted values written out."""
-    tables = [_table((key,), economy[key]) for key in ("rates", "inflation") if key in economy]
+    models = (key for key in ("rates", "inflation", "credit") if key in economy)
+    tables = [_table((key,), economy[key]) for key in models]
     tables += [_table(("indices", key), each) for key, each in economy.get("indices", {}).items()]
     if rows := economy.get("correlation"):
         pairs = [_entry((a, b), value) for a, row in rows.items() for b, value in row.items()]
@@ -140,7 +141,10 @@ def _table(keys: tuple[str, ...], values: Mapping[str, Any]) -> str:
     return "\n".join([f"[{_dotted(('economy', *keys))}]", *entries])
 
 
-def _entry(keys: tuple[str, ...], value: str | float) -> str:
+def _entry(keys: tuple[str, ...], value: str | float | Mapping[str, float]) -> str:
+    if isinstance(value, Mapping):
+        inline = ", ".join(_entry((key,), each) for key, each in value.items())
+        return f"{_dotted(keys)} = {{ {inline} }}"
     rounded = value if isinstance(value, str) else float(f"{value:.6g}")
     return f"{_dotted(keys)} = {json.dumps(rounded)}"
 

@@ -116,11 +116,13 @@ def calibrate_file(
 
 
 def _held(pairs: Sequence[str]) -> dict[str, float]:
-    held = {}
+    held: dict[str, float] = {}
     for pair in pairs:
         name, _, value = pair.partition("=")
+        if (name := name.strip().replace("-", "_")) in held:
+            raise InputError(f"--hold gives {name} twice. Keep one.")
         try:
-            held[name.strip().replace("-", "_")] = float(value)
+            held[name] = float(value)
         except ValueError:
             raise InputError(f"--hold is '{pair}'; give NAME=VALUE, as speed=0.05.") from None
     return held

@@ -327,3 +327,29 @@ def test_the_manual_names_every_key_and_option():
     words |= {option.name for option in get_command(app).commands["calibrate"].params}
     for word in words - TableOptions.model_fields.keys() - {"file", "as_json"}:
         assert re.search(f"`(--)?{word.replace('_', '[-_]')}[` ]", page), word
+
+
+def test_the_block_of_a_study_keeps_its_credit_model(stochalm):
+    credit = (
+        "[economy.credit]\nspeed = 0.3\nvolatility = 0.004\nrecovery = 0.4\n"
+        "loadings = { A = 1, BBB = 1.6 }\ndefault_probability = { A = 0.001, BBB = 0.003 }\n"
+        "issuer_correlation = 0.2\nspread_correlation = 0.5\n"
+    )
+    given = load(CURVE, PAST_RATES, credit).economy.credit
+    pasted = load(CURVE, printed_block(stochalm("calibrate", "s.toml"))).economy.credit
+    assert pasted is not None
+    assert vars(pasted) == vars(given)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("rates.csv --model vasicek --name euro", "--name does not apply to vasicek"),
+        ("prices.csv --model black-scholes --seed 1", "--seed does not apply to black-scholes"),
+        ("prices.csv --model merton --hold jump_mean=0 --hold jump_mean=0.1", "jump_mean twice"),
+        ("rates.csv --model vasicek --columns date=a --columns date=b", "date twice"),
+    ],
+)
+def test_no_flag_is_ignored(stochalm, words, message):
+    result = stochalm("calibrate", *words.split())
+    assert (result.exit_code, message in result.stderr) == (2, True)
