@@ -23,6 +23,7 @@ from scenarios.study.indicators import Indicators
 from scenarios.study.stresses import Shocks
 
 DESCRIPTION = ("name", "valuation_date", "currency", "scenarios", "seed")
+NOT_COMPARED = ("stresses", "plans", "reverse_stress", "regimes", "ifrs17", "allocation")
 DEFAULTS: dict[str, type[BaseModel]] = {  # by table
     "": schema.Heading,
     "simulation": schema.Simulation,
@@ -50,6 +51,11 @@ def compare(a: str | PathLike[str], b: str | PathLike[str]) -> Summary:
     if currencies[0] != currencies[1]:
         warnings.append(
             f"{b if currencies[0] else a} states no currency. Check that it is the same."
+        )
+    if others := [key for key in NOT_COMPARED if one.get(key) != other.get(key)]:
+        warnings.append(
+            f"the results also differ in {', '.join(others)}, which are not compared: the changes "
+            "shown are the internal model's, unstressed. See each result's report for the rest."
         )
     studies = [json.loads(tree.attrs["study"]) for tree in trees]
     files = [_scenario_file(*pair) for pair in zip(studies, (one, other), strict=True)]

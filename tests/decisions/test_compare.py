@@ -68,6 +68,18 @@ def test_the_error_is_the_spread_of_repeated_runs(paired, count):
     assert 0.8 < np.mean(errors) / np.std(changes) < 1.35
 
 
+def test_what_differs_and_is_not_compared_is_named(stochalm, study, edit, tmp_path):
+    edit("years = 20", "years = 1")
+    edit("", '[[stress]]\nname = "up"\nrates = 0.01\n')
+    stochalm("run", study, "--out", tmp_path / "a", "--scenarios", 200)
+    edit("rates = 0.01\n", "rates = 0.02\n")
+    stochalm("run", study, "--out", tmp_path / "b", "--scenarios", 200)
+    found = compare(tmp_path / "a", tmp_path / "b")
+    assert found["scr"]["change"] == 0
+    assert "also differ in stresses, which" in found["warnings"][0]
+    assert compare(tmp_path / "a", tmp_path / "a")["warnings"] == []
+
+
 def test_currencies(stochalm, tmp_path):
     euros, dirhams = (altered(tmp_path / f"{code}.nc", currency=code) for code in ("EUR", "MAD"))
     result = stochalm("compare", euros, dirhams)
