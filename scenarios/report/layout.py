@@ -78,7 +78,12 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 
 def percent(share: float, digits: int = 0) -> str:
-    return f"{share:z.{digits}%}" if math.isfinite(share) else "unbounded"
+    return f"{share:z.{percent_digits(share, digits)}%}" if math.isfinite(share) else "unbounded"
+
+
+def percent_digits(share: float, digits: int) -> int:
+    """Up to two more than asked for, if a ratio that falls short would otherwise read 100%."""
+    return next((n for n in range(digits, digits + 3) if round(100 * share, n) < 100), digits)
 
 
 def sheets(tables: Iterable[Sheet], money: Money) -> Iterator[RenderableType]:

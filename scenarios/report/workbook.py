@@ -10,6 +10,7 @@ import xlsxwriter
 
 from scenarios.report.figures import Summary
 from scenarios.report.language import Language
+from scenarios.report.layout import percent_digits
 from scenarios.report.sheets import Cell, Figure, Sheet
 
 LABEL_WIDTH, FIGURE_WIDTH = 58, 19
@@ -115,5 +116,8 @@ def _split(title: str, cells: list[Cell], bounds: list[str]) -> list[tuple[str, 
 def _format(figure: Figure) -> str:
     if figure.kind == "money":
         return "#,##0" if abs(figure.value or 0) >= 1000 else "#,##0.00"
-    decimals = "." + "0" * figure.digits if figure.digits else ""
+    digits = figure.digits
+    if figure.kind == "percent":
+        digits = percent_digits(figure.value or 0, digits)
+    decimals = "." + "0" * digits if digits else ""
     return f"0{decimals}%" if figure.kind == "percent" else f"#,##0{decimals}"

@@ -25,3 +25,11 @@ def test_an_interval_is_written_out_where_a_margin_would_mislead(figure, text):
 def test_a_small_scr_keeps_its_digits(scr, text):
     summary = {"assets": 2e9, "best_estimate": 1e9, "currency": "", "solvency_ratio": 1.0}
     assert Money.fitting(summary | {"scr": scr})(scr) == text
+
+
+@pytest.mark.parametrize(
+    ("ratio", "text"),
+    [(0.994, "99%"), (0.996, "99.6%"), (0.9996, "99.96%"), (1 - 1e-12, "100%"), (1.004, "100%")],
+)
+def test_a_shortfall_is_not_rounded_to_full_cover(ratio, text):
+    assert cell_text(Figure(ratio, "percent", 0), Money(1, "", "")) == text
