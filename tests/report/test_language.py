@@ -1,5 +1,6 @@
 """The French catalogue, and how phrases, names, numbers and dates go through it."""
 
+import json
 import re
 import tomllib
 from collections import Counter
@@ -108,3 +109,14 @@ def test_numbers_units_and_dates():
     assert FRENCH.unit(money) == "millions de MAD"
     assert plain(FRENCH.unit(Money.of_size(5e5, "EUR"))) == "milliers d^euros"
     assert FRENCH.date("2022-12-31") == "31/12/2022"
+
+
+def test_the_warnings_of_common_slips_are_translated(stochalm, study, edit):
+    edit("volatility = 0.007", "volatility = 0.07")
+    edit("", '[liabilities.again]\nkind = "claims"\ntriangle = "paid.csv"\ncumulative = true\n')
+    edit("", "[liability_correlation]\nmotor.again = 0.5\n")
+    edit("", '[[stress]]\nname = "up"\nrates = 0.1\n')
+    warnings = json.loads(stochalm("check", study, "--json").stdout)["warnings"]
+    assert len(warnings) == 3
+    assert [each for each in warnings if not FRENCH.knows(each)] == []
+    assert plain(FRENCH.say(warnings[-1])).endswith("soit 1_000 pb. Pour 0,1_%, écrivez 0.001.")
