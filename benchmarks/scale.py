@@ -18,7 +18,7 @@ from scenarios.examples import example_study
 from scenarios.running.chunks import DEFAULT_CHUNK, chunk_size, run_chunks
 from scenarios.running.workers import workers_on
 from scenarios.store.checkpoint import Checkpoint
-from scenarios.store.projection import PathsFile
+from scenarios.store.paths import PathsFile
 from scenarios.study.loading import load_study
 
 CHUNKS = 128

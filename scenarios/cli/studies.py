@@ -135,7 +135,7 @@ def simulate(
     """Write the study's economic scenarios to a file."""
     from esg.errors import InputError
     from scenarios.running.inputs import spare_inputs
-    from scenarios.store.paths import write_scenarios
+    from scenarios.store.scenario_files import write_scenarios
     from scenarios.study.loading import load_study
 
     with console.refusing_bad_input():

@@ -8,7 +8,7 @@ from alm.projection.digest import Collector, Digest, digest
 from alm.projection.projector import Projector
 from esg.errors import check_whole
 from scenarios.running.workers import Workers
-from scenarios.store.projection import PathsFile
+from scenarios.store.paths import PathsFile
 
 DEFAULT_CHUNK = 8 * BLOCK
 Progress = Callable[[int, int], None]  # scenarios done, and in all

@@ -12,7 +12,7 @@ from scenarios.running.pool import ClusterError
 from scenarios.store.checkpoint import Checkpoint
 from scenarios.store.files import check_folder, refusal
 from scenarios.store.folder import Folder
-from scenarios.store.projection import PATHS, PathsFile, holds_paths, largest_size
+from scenarios.store.paths import PATHS, PathsFile, holds_paths, largest_size
 from scenarios.store.results import result_files
 from scenarios.study.loading import Study
 

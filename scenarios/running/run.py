@@ -29,7 +29,7 @@ from scenarios.running.inputs import spare_inputs
 from scenarios.running.output import writing
 from scenarios.running.workers import Workers, workers_on
 from scenarios.store.folder import PUBLISHED, holding
-from scenarios.store.projection import PathsFile
+from scenarios.store.paths import PathsFile
 from scenarios.store.provenance import provenance
 from scenarios.study.loading import Study, load_study
 from scenarios.study.omissions import risks_not_modelled

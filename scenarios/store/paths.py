@@ -1,89 +1,128 @@
-"""A study's economic scenarios, written to a file chunk by chunk."""
+"""A run's full paths, written chunk by chunk.
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+HDF5 lays the file out once. Each chunk then goes straight to its place as plain bytes, so neither
+a crash nor a full disk can spoil the chunks before it.
+"""
+
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-import dask.array
 import h5netcdf  # type: ignore[import-untyped]
+import h5py  # type: ignore[import-untyped]
 import numpy as np
-import pandas as pd
-import xarray as xr
-from dask.callbacks import Callback
-from dask.system import CPU_COUNT
 
-import esg
-from esg.dataset import income_yields
-from esg.errors import InputError
-from esg.generator import Measure
-from scenarios.readers.scenario_files import NETCDF
-from scenarios.readers.scenario_tables import INCOME
-from scenarios.store.files import check_folder, replacing
-from scenarios.store.models import with_economy
+from alm.projection.digest import Digest
+from alm.projection.paths import DESCRIPTIONS, time_axis
+from alm.projection.projector import RISKS
+from esg.arrays import Floats
+from scenarios.store.files import flush
 from scenarios.store.netcdf import writing_netcdf
 from scenarios.store.provenance import provenance
 from scenarios.study.loading import Study
 
-CHUNK_CELLS = 500_000  # dates times scenarios, in one task
-TEXT_BYTES = 20  # of one number in a CSV file, at most
+PATHS = "paths.nc"
+NUMBER = 8  # bytes
 
 
-def write_scenarios(
-    study: Study, path: Path, *, measure: Measure, maturities: Sequence[float]
-) -> xr.Dataset:
-    """Write netCDF or CSV, with zero rates at `maturities` if any; return the lazy dataset."""
-    if not isinstance(economy := study.economy, esg.Economy):
-        raise InputError(f"{study.path.name} reads its scenarios from a file, and has no models.")
-    if (suffix := path.suffix.lower()) not in (*NETCDF, ".csv"):
-        raise InputError(f"{path}: end the name with .nc for netCDF, or with .csv.")
-    settings = study.simulation
-    dates = settings.years * settings.steps_per_year + 1
-    cells, chunk = dates * settings.scenarios, max(CHUNK_CELLS // dates, 128)
-    check_folder(path.parent, 8 * cells * (2 + len(maturities)))  # Before building a huge graph.
-    paths = economy.simulate(**dict(settings), measure=measure, chunks=chunk)
-    if maturities:
-        paths["zero_rate"] = economy.zero_rates(paths, maturities=maturities)
-    paths.attrs |= provenance(study, "scenarios")
-    as_text = TEXT_BYTES * (paths.nbytes // 8 + 3 * cells)
-    check_folder(path.parent, as_text if suffix == ".csv" else paths.nbytes)
-    with replacing(path) as (draft,), dask.config.set(scheduler="threads"):
-        if suffix == ".csv":
-            _write_table(paths, draft, chunk)
-        else:
-            _write_netcdf(with_economy(paths, economy), draft)
-    return paths
+def largest_size(study: Study) -> int:
+    """In bytes, were the company to have every path and every risk."""
+    rows = len(DESCRIPTIONS) * (study.simulation.years + 1) + len(RISKS) + 3
+    return NUMBER * rows * study.simulation.scenarios
 
 
-def _write_netcdf(paths: xr.Dataset, path: Path) -> None:
-    """The first failure stops the work, and every thread has left HDF5 before the file closes."""
-    with writing_netcdf(path) as target:
-        paths.drop_vars(list(paths)).to_netcdf(target, engine="h5netcdf")
-        target.check()
-        with (
-            h5netcdf.File(target, "a") as file,
-            ThreadPoolExecutor(CPU_COUNT) as threads,
-            Callback(pretask=lambda *_: target.check()),
-        ):
-            for name, values in paths.items():
-                variable = file.create_variable(name, values.dims, values.dtype, fillvalue=np.nan)
-                variable.attrs.update(values.attrs)
-            sources = [values.data for values in paths.values()]
-            dask.array.store(sources, [file[name] for name in paths], scheduler=threads)
+def holds_paths(file: Path) -> bool:
+    """Whether a run wrote it."""
+    with suppress(OSError), h5netcdf.File(file, "r") as opened:
+        return str(opened.attrs.get("content")) == "paths"
+    return False
 
 
-def _write_table(paths: xr.Dataset, path: Path, chunk: int) -> None:
-    """One row per scenario and date. The last columns say what a reader could not guess."""
-    settings = {name + INCOME: income for name, income in income_yields(paths).items()}
-    settings |= {key: paths.attrs[key] for key in ("measure", "antithetic")}
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for first in range(0, paths.sizes["scenario"], chunk):
-            part = paths.isel(scenario=slice(first, first + chunk)).compute()
-            time, scenario = np.meshgrid(part["time"], part["scenario"])
-            grids = {"scenario": scenario, "time": time}
-            grids |= {str(name): part[name].values.T for name in part if name != "zero_rate"}
-            for rates in part.get("zero_rate", ()):
-                grids[f"zero_rate_{float(rates['maturity']):g}"] = rates.values.T
-            table = pd.DataFrame({name: grid.ravel() for name, grid in grids.items()} | settings)
-            table.to_csv(
-                file, header=not first, index=False, float_format="%.12g", lineterminator="\n"
-            )
+class PathsFile:
+    def __init__(self, file: Path, study: Study) -> None:
+        self._file, self._study = file, study
+        self._places: dict[str, tuple[int, int]] = {}  # each variable's first byte, and its rows
+        with suppress(OSError, KeyError, RuntimeError):  # Absent or damaged, it is laid out anew.
+            self._find_places()
+
+    def write(self, part: Digest) -> tuple[Digest, int]:
+        """Store a chunk's paths. What comes back is its digest without them, and their checksum."""
+        variables, checksum = _variables(part), 0
+        if not self._places:
+            self._lay_out(variables, list(part.group("risk")))
+        with self._file.open("r+b") as file:
+            for name, row, offset in self._rows(part.first):
+                values = np.ascontiguousarray(np.atleast_2d(variables[name])[row]).data
+                file.seek(offset)
+                file.write(values)
+                checksum = zlib.crc32(values, checksum)
+        return part.without("path"), checksum
+
+    def holds(self, written: tuple[Digest, int]) -> bool:
+        """Whether the file still has what `write` put in it."""
+        (part, expected), checksum = written, 0
+        if not self._places:
+            return False
+        with self._file.open("rb") as file:
+            for _, _, offset in self._rows(part.first):
+                file.seek(offset)
+                checksum = zlib.crc32(file.read(part.arrays["scenario", "loss"].nbytes), checksum)
+        return checksum == expected
+
+    def publish(self, target: Path) -> None:
+        """As a second name if the disk allows it, so that a failure from here on loses nothing."""
+        flush(self._file)
+        try:
+            target.hardlink_to(self._file)
+        except OSError:
+            self._file.replace(target)
+
+    def _rows(self, first: int) -> Iterator[tuple[str, int, int]]:
+        for name, (start, rows) in self._places.items():
+            for row in range(rows):
+                yield name, row, start + NUMBER * (row * self._study.simulation.scenarios + first)
+
+    def _find_places(self) -> None:
+        count = self._study.simulation.scenarios
+        with h5py.File(self._file, "r") as file:
+            self._places = {
+                name: (file[name].id.get_offset(), file[name].size // count)
+                for name in sorted(file)
+                if file[name].dtype.kind == "f"
+            }
+
+    def _lay_out(self, variables: Mapping[str, Floats], risks: list[str]) -> None:
+        settings, draft = self._study.simulation, self._file.with_suffix(".part")
+        with writing_netcdf(draft) as target, h5netcdf.File(target, "w") as file:
+
+            def add_axis(name: str, labels: Any, dtype: Any = np.int64) -> None:
+                if name not in file.dimensions:
+                    file.dimensions[name] = len(labels)
+                    file.create_variable(name, (name,), dtype)[:] = labels
+
+            add_axis("scenario", np.arange(settings.scenarios))
+            add_axis("risk", np.array(risks, dtype=object), h5py.string_dtype())
+            for name, values in variables.items():
+                axes: tuple[str, ...] = ("risk", "scenario")[-values.ndim :]
+                if name in DESCRIPTIONS:
+                    axes = (time_axis(len(values), settings.years), "scenario")
+                    add_axis(axes[0], np.arange(len(values)))
+                variable = file.create_variable(name, axes, np.float64)
+                variable[tuple(size - 1 for size in variable.shape)] = 0.0  # It now has a place.
+                if name in DESCRIPTIONS:
+                    variable.attrs["long_name"] = DESCRIPTIONS[name]
+            file.attrs.update(provenance(self._study, "paths") | {"measure": "real-world"})
+        draft.replace(self._file)
+        self._find_places()
+
+
+def _variables(part: Digest) -> dict[str, Floats]:
+    """Those of `alm.project`."""
+    paths, losses = part.group("path"), part.group("scenario")
+    return (
+        {name: paths[name] for name in DESCRIPTIONS if name in paths}
+        | {name: losses[name] for name in ("loss", "gross_loss") if name in losses}
+        | {"loss_by_risk": part.by_risk()}
+    )

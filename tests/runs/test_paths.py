@@ -9,7 +9,7 @@ import alm
 import scenarios
 from esg import InputError
 from scenarios.running.run import run_study
-from scenarios.store.projection import PathsFile, largest_size
+from scenarios.store.paths import PathsFile, largest_size
 from scenarios.study.loading import load_study
 from tests.runs.test_faults import Note
 
