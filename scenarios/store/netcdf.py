@@ -8,6 +8,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import dask
+
 
 class Unfailing(io.FileIO):
     """A file that goes on in memory after a failure, since HDF5 reads back what it has written."""
@@ -62,6 +64,8 @@ def writing_netcdf(path: Path) -> Iterator[Any]:
     """A file for HDF5. A failed write, or Ctrl-C, is raised once HDF5 has finished."""
     with Unfailing(path) as file, ExitStack() as stack:
         stack.callback(file.check)
+        # With a default dask client, xarray would send the open file to it, as the name of a lock.
+        stack.enter_context(dask.config.set(scheduler="threads"))
         usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
         if usual and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, lambda *_: file.fail(KeyboardInterrupt()))

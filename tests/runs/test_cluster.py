@@ -18,6 +18,7 @@ from esg import InputError
 from scenarios.running import cluster as watched
 from scenarios.running import workers
 from scenarios.running.run import run_study
+from scenarios.store.results import open_results
 from scenarios.store.versions import engine_versions
 from scenarios.study.loading import load_study
 
@@ -116,8 +117,10 @@ def test_every_analysis_runs_where_the_study_s_files_are_not(study, edit, farm, 
     here = run(study, out=tmp_path / "here", paths=True)
     loaded = load_study(study, company=True, scenarios=3000)
     shutil.rmtree(study.parent)
-    options = {"chunk": 2000, "workers": None, "scheduler": farm.client, "paths": True}
-    xr.testing.assert_identical(run_study(loaded, tmp_path / "there", **options), here)
+    with Client(farm.client.scheduler.address) as client:  # dask's default, as a user's is
+        options = {"chunk": 2000, "workers": None, "scheduler": client, "paths": True}
+        xr.testing.assert_identical(run_study(loaded, tmp_path / "there", **options), here)
+        assert open_results(tmp_path / "there")["loss"].equals(here["loss"])
     assert {"stresses", "reverse_stress", "regimes", "ifrs17"} <= set(here.children)
     both = (xr.load_dataset(tmp_path / name / "paths.nc") for name in ("here", "there"))
     xr.testing.assert_identical(*both)
