@@ -12,19 +12,22 @@ from alm.savings.policies import distinct_rows
 from esg.arrays import Flags, Floats, Integers
 
 MOST_GROUPS = 32  # Each costs a valuation of the book.
-PRODUCT_BANDS = 8
+MOST_BANDS = 8  # of one trait
 
 
-def groups(products: Floats, terms: Integers, accounts: Floats) -> Integers:
-    """Each point is a group, if they are few. Otherwise bands of products, in the order of their
-    guarantees, are cut into bands of terms."""
+def groups(traits: Sequence[Floats | Integers], accounts: Floats) -> Integers:
+    """Each point is a group, if they are few. Otherwise the book is cut into bands by each trait
+    in turn, as long as there is room."""
     if len(accounts) <= MOST_GROUPS:
         return np.arange(len(accounts))
-    bands, within = _bands(products, accounts, PRODUCT_BANDS), np.zeros_like(terms)
-    for band in np.unique(bands):
-        own = bands == band
-        within[own] = _bands(terms[own], accounts[own], MOST_GROUPS // (bands.max() + 1))
-    return _ranks(np.column_stack([bands, within]))
+    group = np.zeros(len(accounts), np.int64)
+    for trait in traits:
+        count, within = group.max() + 1, np.zeros_like(group)
+        bands = min(MOST_GROUPS // count, MOST_BANDS)
+        for own in (group == k for k in range(count)):
+            within[own] = _bands(trait[own], accounts[own], bands)
+        group = _ranks(np.column_stack([group, within]))
+    return group
 
 
 def dearer_points(group: Integers, values: Callable[[Sequence[Flags]], Floats]) -> Flags:

@@ -121,7 +121,9 @@ class Savings(SimulatedLiability):
         if not (self._shock.adverse_only and self._shock.moved - {"expenses", "expense_inflation"}):
             return self
 
-        groups = adverse.groups(self._products, self._whole_terms, self._column("accounts"))
+        accounts, counts, *others = map(self._column, ("accounts", "counts", "ages", "seniorities"))
+        costs = self.contract_expense * counts / np.where(accounts > 0, accounts, 1)
+        groups = adverse.groups([self._products, self._whole_terms, costs, *others], accounts)
         chosen = adverse.dearer_points(groups, lambda each: values([*map(self._reaching, each)]))
         return self._reaching(chosen)
 

@@ -83,13 +83,20 @@ def test_all_are_shocked_if_only_all_together_cost_more():
     assert chosen.all()
 
 
+def test_a_book_of_one_product_and_one_term_is_cut_by_age():
+    ages = np.resize([40, 75, 90], 99)
+    group = adverse.groups([np.zeros((99, 3)), np.full(99, 25), ages], np.ones(99))
+    assert group.tolist() == [0, 1, 2] * 33
+
+
 @pytest.mark.parametrize("products", [1, 3, 500])
 def test_bands_are_few_ordered_and_even(products):
     draw = np.random.default_rng(products)
     guarantees, terms = draw.integers(0, products, 20_000) / 1e4, draw.integers(1, 101, 20_000)
-    group = adverse.groups(guarantees[:, None], terms, np.ones(20_000))
+    group = adverse.groups([guarantees, terms, draw.random(20_000)], np.ones(20_000))
     sizes = np.bincount(group)
-    assert 30 <= len(sizes) <= adverse.MOST_GROUPS
+    assert 24 <= len(sizes) <= adverse.MOST_GROUPS
     assert sizes.max() < 2 * sizes.min()
-    shortest = terms == 1
-    assert (np.diff(group[shortest][guarantees[shortest].argsort()]) >= 0).all()
+    first, last = group == 0, group == group.max()
+    assert guarantees[first].max() <= guarantees[last].min()
+    assert terms[first].max() < terms[last].min()

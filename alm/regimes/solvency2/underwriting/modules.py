@@ -52,8 +52,8 @@ def underwrite(
             )
         if isinstance(book.liability, Savings) and np.size(book.liability.accounts) > MOST_GROUPS:
             notes.default(
-                f"'{name}' is shocked by bands of guarantee and term, within which gains offset "
-                "losses: its lapse, mortality and longevity charges may be too low."
+                f"'{name}' is shocked by bands of model points, within which gains offset losses: "
+                "its lapse, mortality and longevity charges may be too low."
             )
         members[module][name] = given[name]
     life, slt = (Scenarios(*each, subject, parameters, notes).charge() for each in members.items())
