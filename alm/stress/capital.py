@@ -78,7 +78,10 @@ def stressed_figures(
                     own["own_funds_change"] = estimates(
                         revaluer(stresses[name]).change_from(before)
                     )
-            figures[name] = own.assign_attrs(name=name, shocks=json.dumps(stresses[name].sizes))
+            stress = stresses[name]
+            figures[name] = own.assign_attrs(
+                name=name, shocks=json.dumps(stress.sizes), adverse_only=int(stress.adverse_only)
+            )
     return figures
 
 

@@ -24,6 +24,7 @@ def summarise(tree: xr.DataTree) -> Summary:
         stresses[own.attrs["name"]] = figures | {
             "risks": by_label(own[["standalone", "contribution"]], "stressed_risk"),
             "shocks": json.loads(own.attrs["shocks"]),
+            "adverse_only": bool(own.attrs.get("adverse_only")),
             "illustrative": bool(own.attrs["illustrative"]),
         }
     return {"stresses": stresses} if stresses else {}
@@ -54,15 +55,17 @@ def tables(summary: Summary) -> Iterator[Sheet]:
     yield Sheet(
         "Stress",
         ["Shock", "Size"],
-        [
-            [name, key, Figure(size, "percent", 2)]
-            for name, own in labelled
-            for key, size in own["shocks"].items()
-        ],
+        [[name, *shock] for name, own in labelled for shock in _shocks(own)],
         notes=notes,
     )
     for name, own in labelled:
         yield from _details(name, own, summary)
+
+
+def _shocks(own: Summary) -> Iterator[list[Cell]]:
+    yield from ([key, Figure(size, "percent", 2)] for key, size in own["shocks"].items())
+    if own["adverse_only"]:
+        yield ["adverse_only", "yes"]
 
 
 def _levels(own: Summary) -> list[Cell]:

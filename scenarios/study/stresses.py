@@ -70,7 +70,10 @@ def unique_name(document: Document, keys: Keys) -> str:
 def read_shocks(document: Document, keys: Keys, schema: type[Section]) -> Stress:
     given = document.read(keys, schema).model_dump(exclude={"name"})
     if isinstance(given["rates"], dict):
-        given["rates"] = {_maturity(key, size): size for key, size in given["rates"].items()}
+        written = given["rates"]
+        given["rates"] = {_maturity(key, size): size for key, size in written.items()}
+        if len(given["rates"]) < len(written):
+            raise InputError(f"rates gives a maturity twice, in {', '.join(written)}. Keep one.")
     stress = Stress(**given)
     for key, size in stress.sizes.items():
         if abs(size) > USUAL.get(key.partition(".")[0], abs(size)):
@@ -103,4 +106,4 @@ def describe(stress: Stress) -> str:
             for key, size in stress.sizes.items()
         )
         or "no shock"
-    )
+    ) + ", on adverse rows only" * stress.adverse_only

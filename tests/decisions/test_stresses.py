@@ -179,6 +179,16 @@ def test_a_study_gives_the_base_figures_bit_for_bit_under_a_zero_shock(study, ed
     assert "[[stress]] 'none': it has no shock" in done.stderr
 
 
+def test_every_output_says_that_a_stress_is_adverse_only(stochalm, study, edit):
+    edit("years = 20", "years = 1")
+    edit("", '[[stress]]\nname = "some"\nclaims = 0.1\nadverse_only = true\n')
+    edit("", '[[stress]]\nname = "all"\nclaims = 0.1\n')
+    assert stochalm("check", study).stdout.count("on adverse rows only") == 1
+    assert stochalm("run", study).stdout.count("adverse_only") == 1
+    stresses = json.loads((study.parent / "results/summary.json").read_text())["stresses"]
+    assert [own["adverse_only"] for own in stresses.values()] == [True, False]
+
+
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
@@ -186,6 +196,7 @@ def test_a_study_gives_the_base_figures_bit_for_bit_under_a_zero_shock(study, ed
         ("indices.equities = -0.4", "Did you mean 'equity'?"),
         ("rates = 1", "100 bp is 0.01"),
         ("rates = { 0.5 = 0.01 }", "in quotes if it has a point"),
+        ('rates = { 1 = 0.01, "1.0" = 0.02 }', "a maturity twice"),
         ("rate = 0.01", "Did you mean 'rates'?"),
         ("spreads.BBB- = 0.01", "Did you mean 'BBB'?"),
         ("inflation = 0.01", "the economy has none"),
