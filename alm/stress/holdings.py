@@ -87,7 +87,7 @@ class Holdings:
                     nominal=nominal,
                     market_value=value or 1e-6 * nominal,  # No spread brings a bond to nothing.
                     clean=False,
-                    book_value=self._bonds[row].book_value or before,
+                    book_value=before if (book := self._bonds[row].book_value) is None else book,
                 )
             elif isinstance(held, Cash):
                 after[row] = replace(held, market_value=value)

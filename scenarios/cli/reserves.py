@@ -169,8 +169,14 @@ def _section(schema: Any, /, **flags: Any) -> Any:
 
 
 def _curve(file: str, today: date | None, flags: dict[str, Any]) -> tuple["Curve", "Reading"]:
+    from esg.errors import InputError
     from scenarios.study.curve import CurveFile, fit_source, read_source
 
+    if (tail := flags["extrapolation"]) in ("smith-wilson", "solvency2-2027"):
+        raise InputError(
+            f"--extrapolation {tail} needs settings that `reserve` does not take. Use flat, "
+            "give rates that are already extrapolated, or describe the curve in a study."
+        )
     section = _section(CurveFile, file=file, **flags)
     source = read_source(Path(file), section, today)
     return fit_source(source, section).curve, source.reading

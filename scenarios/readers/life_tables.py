@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from alm.life.tables import OLDEST
 from scenarios.readers.grid import Grid, read_grid
 from scenarios.readers.headers import Column, Header, find_header
 from scenarios.readers.options import TableOptions
@@ -31,7 +32,6 @@ _COLUMNS = (
     ),
 )
 _GENERATION = re.compile(r"(?:[^\W\d]+[ _]?)?((?:18|19|20|21)\d\d)(?:[.,]0+)?")
-_OLDEST = 130
 _FEW_LEFT = 0.05  # of the first age's lives: with more at the last age, the table is cut short
 
 
@@ -99,8 +99,8 @@ def _by_generation(grid: Grid, header: Header) -> tuple[Table, dict[str, int]]:
 
 def _check(table: Table, columns: list[str], survivors: bool, born: Floats | None) -> None:
     ages = table["age"]
-    odd = (ages < 0) | (ages > _OLDEST) | (ages > np.floor(ages))
-    table.refuse(odd, "age", f"must be a whole age from 0 to {_OLDEST}.")
+    odd = (ages < 0) | (ages > OLDEST) | (ages > np.floor(ages))
+    table.refuse(odd, "age", f"must be a whole age from 0 to {OLDEST}.")
     table.refuse_repeats(ages if born is None else born * 1000 + ages, "age", "Keep one of them.")
     for name in columns:
         table.refuse(table[name] < 0, name, "is negative. Correct it.")

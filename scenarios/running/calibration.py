@@ -88,10 +88,11 @@ def calibrate_file(
     held = _held(hold)
     chosen: dict[str, Any] = {"model": model, "column": column}
     build: Any = (RATE_MODELS | INDEX_MODELS).get(model)
+    if setting is None:
+        check_names(held, ["jump_mean"])
     if build:
         check_names(held, (field.name for field in fields(build)))
     if setting is None:
-        check_names(held, ["jump_mean"])
         history |= held
         fit, reading = fits.fit_history(path, options, **chosen, **history)
     elif to == "swaptions":

@@ -156,6 +156,7 @@ def test_a_part_year_is_pointed_out(figures, folder):
         ("--cumulative --exclude 2019", "ORIGIN:DEVELOPMENT"),
         ("--cumulative --factors x=1.1", "by their number"),
         ("--cumulative --discount 3%", "0.03"),
+        ("--cumulative --discount curve.csv --extrapolation smith-wilson", "Use flat"),
         ("--cumulative --tail nan", "finite"),
         ("--cumulative --seed 3", "need a bootstrap"),
         ("--cumulative --past-inflation index.csv", "--future-inflation 0"),
