@@ -251,6 +251,17 @@ def test_banks_cedants_and_receivables():
     assert figures(subject(), cedants={"Other": cedant})["counterparty"]["type_1"] == approx(first)
 
 
+def test_a_firm_in_two_roles_defaults_once():
+    bank = alm.Cash(name="Account", issuer="Société Mère", market_value=100, rating="A")
+
+    def charge(name):
+        cedants = {name: Cedant(rating="A", deposits=50)}
+        return figures(subject([bank]), cedants=cedants)["counterparty"]["type_1"]
+
+    assert charge("societe mere") == approx(3 * 150 * math.sqrt(0.0005 * 0.9995))
+    assert charge("Another") < 0.9 * charge("societe mere")
+
+
 def test_annuities_their_expenses_and_their_longevity():
     rents = Annuities(age=70, amount=100, end_age=73, mortality=TABLE)
     given = {"rents": LiabilityOptions(contract_expense=2, ceded_share=0.25)}

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,14 @@ from alm.regimes.sbr.valuation import Valuation
 from alm.regimes.tree import Item
 from esg.errors import InputError
 
-Exposures = dict[str, tuple[float, str]]  # by name: the loss given default, and the rung
+
+class Exposure(NamedTuple):
+    firm: str
+    loss: float  # given default
+    rung: str
+
+
+Exposures = dict[str, Exposure]  # by role and firm
 
 
 def default_adjustment(valuation: Valuation, name: str) -> Item:
@@ -46,7 +54,7 @@ def counterparty(valuation: Valuation) -> Item:
         type_1 = _type_1(case, reinsurers | _banks(valuation) | _cedants(case))
     else:
         charges = {}
-        for name, (loss, rung) in reinsurers.items():
+        for name, (_, loss, rung) in reinsurers.items():
             factor = case.calibration.number(f"earlier.reinsurers.{rung}")
             charges[name] = case.item(loss * factor, section, loss=loss, factor=factor)
         type_1 = case.total(charges, "counterparty risk, reinsurers")
@@ -86,7 +94,7 @@ def _reinsurers(valuation: Valuation) -> Exposures:
             loss = (1 - case.calibration.number("earlier.recovery")) * (owed - deposits)
         if (label := f"reinsurer {reinsurer or rung}") in exposures:
             raise InputError(f"liabilities give {label} two ratings. Give it the same in each.")
-        exposures[label] = max(loss, 0.0), rung
+        exposures[label] = Exposure(reinsurer or label, max(loss, 0.0), rung)
     return exposures
 
 
@@ -102,14 +110,17 @@ def _banks(valuation: Valuation) -> Exposures:
                     "column, or give holdings.NAME.solvency_ratio."
                 )
             rung = case.calibration.rung(asset.grade, ratio, "bank")
-            held, other = exposures.get(label := f"bank {case.issuer(asset)}", (0.0, rung))
-            exposures[label] = held + asset.value, max(rung, other, key=case.default_probability)
+            bank = case.issuer(asset)
+            _, held, other = exposures.get(label := f"bank {bank}", (bank, 0.0, rung))
+            worst = max(rung, other, key=case.default_probability)
+            exposures[label] = Exposure(bank, held + asset.value, worst)
     return exposures
 
 
 def _cedants(case: Case) -> Exposures:
     return {
-        f"cedant {name}": (
+        f"cedant {name}": Exposure(
+            case.spelt(name),
             max(cedant.deposits + cedant.receivables - cedant.provisions, 0.0),
             case.calibration.rung(grade(cedant.rating), cedant.solvency_ratio, "insurer"),
         )
@@ -119,17 +130,22 @@ def _cedants(case: Case) -> Exposures:
 
 def _type_1(case: Case, exposures: Exposures) -> Item:
     section, number = "counterparty risk, type 1", case.calibration.number
-    losses = {name: loss for name, (loss, _) in exposures.items() if loss}
+    losses = {label: each.loss for label, each in exposures.items() if each.loss}
     if not losses:
         return case.item(0.0, section, loss_given_default=0.0)
-    chances = [case.default_probability(exposures[name][1]) for name in losses]
+    # A firm defaults once in all its roles, with the mean of their chances, weighted by loss.
+    owed, expected = defaultdict[str, float](float), defaultdict[str, float](float)
+    for firm, loss, rung in (exposures[label] for label in losses):
+        owed[firm] += loss
+        expected[firm] += loss * case.default_probability(rung)
+    chances = [expected[firm] / loss for firm, loss in owed.items()]
     constants = {key: number(f"type_1.{key}", 10) for key in ("inter", "intra", "intra_base")}
     if min(constants["inter"], constants["intra_base"]) <= max(chances):
         raise InputError(
             "the parameters type_1.inter and type_1.intra_base must exceed every probability of "
             "default. Raise them."
         )
-    variance = default_variance(list(losses.values()), chances, **constants)
+    variance = default_variance(list(owed.values()), chances, **constants)
     thresholds, total = case.calibration.axis("type_1.thresholds"), math.fsum(losses.values())
     multiples = case.calibration.table("type_1.multiples", thresholds.shape, 20)
     charge = default_charge(variance, total, thresholds=[*thresholds], multiples=[*multiples])
