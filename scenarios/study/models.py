@@ -129,6 +129,8 @@ class Models:
                     f"{one} is not known here. Write history, resample, or one.other = 0.5."
                 )
             pairs |= {(one, other): value for other, value in row.items()}
+        if section.resample and not section.history:
+            raise InputError("resample is about the histories. Remove it, or set history = true.")
         if section.history:
             histories = {keys[-1]: fit for keys, fit in self.fits.items() if fit.history}
             fit = calibrate_correlation(histories, resample=section.resample)

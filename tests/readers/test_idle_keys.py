@@ -28,6 +28,7 @@ CLOSING = "[ifrs17]\nconfidence = 0.75\ngroups.g = {}\nclosing.opening_date = 20
         (ANNUITIES + '{ table = "TV 88-90", sheet = "Men" }', "sheet is about a file"),
         (MOMENTS + "scale = 0.01", "line 8, [allocation.moments]: scale is about a file"),
         ('[allocation.matching]\nprices = "clean"', "prices is about a file"),
+        ('[economy.correlation]\nhistory = false\nresample = "monthly"', "resample is about"),
         (CLOSING + "closing.scale = 1000", "[ifrs17.closing]: scale is about a file"),
     ],
 )
