@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,9 +66,9 @@ class Cells:
         return self._each(lambda text: is_missing(text) or spelling(text).missing, bool)
 
     def labels(self) -> Texts:
-        """The text with its spaces tidied; empty where it is missing."""
+        """The text with its spaces tidied and its accents composed; empty where it is missing."""
         tidy = ("" if is_missing(text) else " ".join(text.split()) for text in self.texts.tolist())
-        return np.fromiter(tidy, object, len(self.rows))
+        return np.fromiter((normalize("NFC", text) for text in tidy), object, len(self.rows))
 
     def numbers(self, *, small: bool = False) -> Floats:
         """NaN where there is none. If they are `small`, 1,234 cannot be over a thousand."""

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from unicodedata import normalize
 
 import numpy as np
 
@@ -71,8 +70,7 @@ def read_actuals(
 ) -> tuple[dict[str, Actuals], Reading]:
     """One row for each group. A blank cell is a figure not given."""
     table, amounts = _open(path, [_GROUP], list(Actuals.__dataclass_fields__), options, currency)
-    spelt = {normalize("NFC", name): name for name in groups}
-    found = np.array([spelt.get(normalize("NFC", name), name) for name in table["group"]], object)
+    found = table["group"]
     table.refuse_repeats(found, "group", "Give one row for each group.")
     for name in sorted(set(found) - {*groups, ""}):
         table.refuse(found == name, "group", f"is no group of the study. {way_out(name, groups)}")

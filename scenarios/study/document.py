@@ -1,11 +1,13 @@
 """A study file being read: its tables, the files it names, and everything wrong with them."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 from pydantic import BaseModel, ValidationError
 
@@ -27,6 +29,7 @@ class Document:
     def __init__(self, path: Path) -> None:
         self.path = path = path / "study.toml" if path.is_dir() else path
         text, self.sha256 = read_text(path)
+        text = normalize("NFC", text)  # as in tables: macOS may write é as e and an accent
         try:
             self._tables = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
@@ -129,8 +132,12 @@ class Document:
                 f"in the path {spell(name)}, a backslash and the letter after it are read as one "
                 "character, such as a tab. Write paths with forward slashes, as data/paid.csv."
             )
-        # A study written on Windows should open elsewhere.
-        return self.path.parent / Path(name.replace("\\", "/"))
+        # A study written on Windows, or files named on macOS, should open elsewhere.
+        path = self.path.parent
+        for part in Path(name.replace("\\", "/")).parts:
+            spellings = (path / part, path / normalize("NFD", part))
+            path = next(filter(os.path.exists, spellings), spellings[0])
+        return path
 
     def refuse_file_keys(self, keys: Keys, *others: str) -> None:
         """For a table that names no file: the keys that say how to read one would be ignored."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from pydantic import ValidationError
 
@@ -143,4 +144,4 @@ def _warn_of_units(projector: Projector) -> None:
 
 def _relative(file: Path, study: Path) -> str:
     inside = file.is_relative_to(study.parent)
-    return (file.relative_to(study.parent) if inside else file).as_posix()
+    return normalize("NFC", (file.relative_to(study.parent) if inside else file).as_posix())

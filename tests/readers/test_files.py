@@ -1,6 +1,9 @@
 import hashlib
+import itertools
+import unicodedata
 import zipfile
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -9,6 +12,7 @@ import xlwt
 from pydantic import ValidationError
 
 from scenarios.readers import Column, TableOptions, limits, read_table, read_text
+from scenarios.study.loading import load_study
 from tests.readers.support import refusal, warnings_of, write_workbook
 
 COLUMNS = [Column("name"), Column("amount", "amount", gaps=True)]
@@ -211,3 +215,18 @@ def test_size_limits(write, tmp_path, monkeypatch):
 def test_options_are_checked(wrong):
     with pytest.raises(ValidationError, match=next(iter(wrong))):
         TableOptions(**wrong)
+
+
+@pytest.mark.parametrize("forms", list(itertools.product(("NFC", "NFD"), repeat=3)))
+def test_accents_in_one_character_or_two(write, forms):
+    in_study, in_table, in_path = (partial(unicodedata.normalize, form) for form in forms)
+    write(in_table("name,class,market_value\nDépôt,cash,100\n"), in_path("détail.csv"))
+    study = """valuation_date = 2022-12-31
+    curve.flat = 0.03
+    economy.rates = { model = "vasicek", speed = 0.2, volatility = 0.007 }
+    assets.file = "détail.csv"
+    regimes.sbr = { parameters = "illustrative", holdings."Dépôt".solvency_ratio = 0.15 }
+    """
+    loaded = load_study(write(in_study(study), "study.toml"), company=True)
+    assert list(loaded.resolved["regimes"]["sbr"]["holdings"]) == ["Dépôt"]
+    assert "détail.csv" in loaded.hashes
