@@ -6,6 +6,7 @@ Adding a name means adding its line to interface.txt. No line may ever leave it.
 import importlib
 import inspect
 import json
+import shutil
 from dataclasses import fields
 from pathlib import Path
 from pkgutil import walk_packages
@@ -118,6 +119,14 @@ def test_a_stored_result_still_opens_whole(name):
     opened = leaves(json.loads(to_json(summarise(open_results(STORED / name)))))
     assert {key: opened[key] for key in stored} == stored
     assert scenarios.compare(STORED / name, STORED / name)["scr"]["change"] == 0
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_stored_result_can_still_be_reported(name, stochalm, tmp_path):
+    shutil.copy(STORED / name / "results.nc", tmp_path)
+    assert stochalm("report", tmp_path).exit_code == 0
+    assert (tmp_path / "results.xlsx").is_file()
+    assert "SCR" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_stored_closing_still_opens_the_next(stochalm, tmp_path):

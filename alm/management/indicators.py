@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from alm.company import Company
 from alm.management.figures import Figures, balance_figures, position_figures
-from alm.management.measures import NOTHING
 from alm.management.positions import (
     COMMISSION,
     Position,
@@ -20,12 +17,11 @@ from alm.management.positions import (
     nothing,
     shares_profits,
 )
+from alm.management.returns import add_returns_on_equity
 from alm.market import Source
-from alm.projection.digest import digest
+from alm.projection.digest import Digest, digest
 from alm.projection.projector import Projector
-from alm.risk.measures import mean
 from alm.simulated.valuation import Mapper
-from esg.arrays import Floats
 from esg.errors import InputError, check_number, check_whole, suggest
 from esg.generator import MOST_SCENARIOS
 from esg.scenario_set import ScenarioSet
@@ -33,8 +29,6 @@ from esg.scenario_set import ScenarioSet
 ASSUMED = ("equity", "property", "cash")
 KEY_RATES = (1.0, 2.0, 5.0, 10.0, 20.0, 30.0)
 
-NO_RUN = "No scenario was run."
-NO_EQUITY = "Own funds are not positive."
 NO_KEY = "Best estimates are negative or all 0, so they cannot split the assets. Give a split."
 
 
@@ -121,14 +115,14 @@ def indicators(
         check_whole("scenarios", scenarios, 2, MOST_SCENARIOS)
     projector = Projector(company, economy, years=1, seed=seed, measure="real-world")
     projector.fit()
-    run = digest(projector, 0, scenarios, losses_only=True) if scenarios else None
-    return indicators_of(projector, choices, run.arrays["scenario", "loss"] if run else None, seed)
+    run = digest(projector, 0, scenarios) if scenarios else None
+    return indicators_of(projector, choices, run, seed)
 
 
 def indicators_of(
-    projector: Projector, choices: Choices, loss: Floats | None, seed: int, mapper: Mapper = map
+    projector: Projector, choices: Choices, run: Digest | None, seed: int, mapper: Mapper = map
 ) -> dict[str, Any]:
-    """As `indicators`, given a fitted projector and its losses."""
+    """As `indicators`, given a fitted projector and its run."""
     keys, opening = [float(key) for key in choices.key_rates], projector.portfolio.opening
     held = asset_positions(projector, choices.durations, keys)
     owed = liability_positions(projector, keys, revalue=choices.revalue, seed=seed, mapper=mapper)
@@ -136,8 +130,8 @@ def indicators_of(
 
     figures = Figures()
     figures.data = balance_figures(assets, sum(owed.values(), nothing(keys)), opening["cash"], keys)
-    _return_on_equity(figures, projector, loss)
     by_line = _by_line(assets, owed, opening, choices, keys)
+    add_returns_on_equity(figures.data, by_line or {}, projector, run)
     if not figures.lacking(NO_KEY if by_line is None else None, "by_line"):
         figures.data["by_line"] = by_line
     assumed = [name for name in ASSUMED if opening[name]]
@@ -161,17 +155,6 @@ def _parts(projector: Projector, name: str, keys: Sequence[float]) -> dict[str, 
         lacks = frozenset([COMMISSION])
         positions = {part: replace(each, lacks=lacks) for part, each in positions.items()}
     return {part: position_figures(each, keys) for part, each in positions.items()}
-
-
-def _return_on_equity(figures: Figures, projector: Projector, loss: Floats | None) -> None:
-    own_funds, name = projector.assets - projector.best_estimate, "return_on_equity"
-    if own_funds <= NOTHING * (abs(projector.assets) + abs(projector.best_estimate)):
-        figures.lacking(NO_EQUITY, name)
-    elif loss is None:
-        figures.lacking(NO_RUN, name)
-    else:
-        value, *interval = mean(np.asarray(1 - loss / own_funds) / projector.discount - 1)
-        figures.data |= {name: value, f"{name}_interval": interval}
 
 
 def _by_line(

@@ -51,7 +51,7 @@ class Outcome:
     loss: Floats  # own funds today, less the discounted own funds of year 1
     gross_loss: Floats | None  # the same with no reinsurance, if there is any
     loss_by_risk: Mapping[str, Floats]  # adds up to `loss`
-    details: Mapping[str, Mapping[str, Floats]]  # by liability
+    details: Mapping[str, Mapping[str, Floats]]  # by liability; `cost` is year 1's, paid and owed
 
 
 def balance_paths(
@@ -189,7 +189,10 @@ class Projector:
             loss=loss,
             gross_loss=gross_loss,
             loss_by_risk=self._attribute(market, runoffs, paths["dealing_costs"][1]),
-            details={name: runoff.details for name, runoff in runoffs.items()},
+            details={
+                name: {**runoff.details, "cost": runoff.paid[1] + runoff.value[1]}
+                for name, runoff in runoffs.items()
+            },
         )
 
     def _attribute(

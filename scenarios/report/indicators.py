@@ -21,6 +21,7 @@ BALANCE: tuple[Column, ...] = (
     ("Leveraged duration gap", "leveraged_duration_gap", "number", 2),
     ("Effective duration gap, leveraged", "effective_duration_gap", "number", 2),
     ("Value of a basis point", "basis_point_value", "money", 1),
+    ("Expected return on equity, year 1", "return_on_equity", "percent", 1),
 )
 MEASURES: tuple[Column, ...] = (
     ("Value", "value", "money", 1),
@@ -124,6 +125,8 @@ def _positions(found: Summary) -> Rows:
 
 
 def _sheet(title: str, columns: Sequence[Column], rows: Rows, *notes: str) -> Sheet:
+    # A stored result may be older than a column.
+    columns = [column for column in columns if all(column[1] in each for _, each in rows)]
     cells: list[list[Cell]] = [
         [label, *(Figure.at(each, *column[1:]) for column in columns)] for label, each in rows
     ]

@@ -10,7 +10,7 @@ from scenarios.running.base import BaseRun, Groups
 
 def analyse(base: BaseRun) -> Groups:
     choices = base.study.requests.get("indicators") or Choices()
-    loss, seed = base.digest.arrays["scenario", "loss"], base.study.simulation.seed
-    figures = indicators_of(base.projector, choices, loss, seed, base.workers.map)
+    seed = base.study.simulation.seed
+    figures = indicators_of(base.projector, choices, base.digest, seed, base.workers.map)
     # As JSON, since an array has no room for a null and its reason.
     return {"indicators": xr.Dataset(attrs={"figures": json.dumps(figures)})}

@@ -213,6 +213,33 @@ def test_return_on_equity_of_a_levered_index():
     assert found["defaulted_durations"] == ["equity"]
 
 
+def test_return_on_equity_by_line():
+    index = esg.BlackScholes(volatility=0.1, risk_premium=0.04)
+    values = {"long": (30, 5), "short": (20, 1), "thin": (15, 2), "loan": (10, 3)}
+    debts = {
+        name: alm.CashFlows(times=[years], amounts=[value * np.exp(0.03 * years)])
+        for name, (value, years) in values.items()
+    }
+    firm = company([alm.Equity(name="Shares", market_value=100)], debts)
+    world = esg.Economy(rates=0.03, indices={"equity": index})
+    split = {"long": 0.5, "short": 0.4, "thin": 0.1}
+    lines = indicators(firm, world, split=split, shared=["loan"], scenarios=20_000)["by_line"]
+    for name in ("long", "short"):
+        held, owed = 100 * split[name], values[name][0] + 10 * split[name]
+        truth = (held * np.exp(0.07) - owed * np.exp(0.03)) / (held - owed) - 1
+        low, high = lines[name]["return_on_equity_interval"]
+        assert abs(lines[name]["return_on_equity"] - truth) < high - low < 0.01
+    assert lines["thin"]["undefined"]["return_on_equity"] == "Own funds are not positive."
+
+
+def test_the_lines_returns_average_to_the_total():
+    firm = company([alm.Equity(name="Shares", market_value=1e12), zero(1e11, 3)], LIABILITIES)
+    found = indicators(firm, economy(), split=dict.fromkeys(LIABILITIES, 1), scenarios=1500)
+    gains = [each["surplus"] * each["return_on_equity"] for each in found["by_line"].values()]
+    assert len(gains) > 1
+    assert sum(gains) == pytest.approx(found["surplus"] * found["return_on_equity"], rel=1e-9)
+
+
 def assert_explained(figures):
     for key, value in figures.items():
         assert value is not None or figures["undefined"][key]
