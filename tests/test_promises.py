@@ -122,6 +122,7 @@ def test_a_stored_result_still_opens_whole(name):
 
 
 @pytest.mark.parametrize("name", FOLDERS)
+@pytest.mark.report
 def test_a_stored_result_can_still_be_reported(name, stochalm, tmp_path):
     shutil.copy(STORED / name / "results.nc", tmp_path)
     assert stochalm("report", tmp_path).exit_code == 0
