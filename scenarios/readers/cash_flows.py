@@ -41,6 +41,11 @@ _YEARS_AHEAD = re.compile(r"[Nn] ?\+ ?(\d{1,3})")
 _CALENDAR_YEARS = range(1900, 2400)
 
 
+@dataclass(frozen=True, kw_only=True)
+class FlowReading(Reading):
+    dated: bool  # whether times were counted in days, from dates
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CashFlowTable:
     """Amounts by rising time, in years from the valuation date."""
@@ -88,7 +93,8 @@ def read_cash_flows(
             "Write what is paid out as positive."
         )
     order = np.argsort(times, kind="stable")
-    return CashFlowTable(times=times[order], amounts=table["amount"][order], reading=table.reading)
+    reading = FlowReading(**vars(table.reading), dated=any(isinstance(t, date) for t in terms))
+    return CashFlowTable(times=times[order], amounts=table["amount"][order], reading=reading)
 
 
 def _spell_out_years(grid: Grid, header: Header, valuation_date: date) -> None:

@@ -20,6 +20,7 @@ class StoredClosing:
     day: date
     currency: str
     balances: dict[str, Balances]
+    dated: frozenset[str]  # the groups whose times count days
     reading: Reading
 
 
@@ -42,10 +43,12 @@ def read_closing(path: Path) -> StoredClosing:
                 )
             day, currency = date.fromisoformat(root.attrs["valuation_date"]), root.attrs["currency"]
         with xr.open_datatree(file, engine="h5netcdf", group=NODE) as tree:
+            nodes = {node.attrs["name"]: node for node in tree.children.values()}
             balances = {
-                node.attrs["name"]: from_dataset(node.to_dataset(inherit=False).load())
-                for node in tree.children.values()
+                name: from_dataset(node.to_dataset(inherit=False).load())
+                for name, node in nodes.items()
             }
+            dated = frozenset(name for name, node in nodes.items() if node.attrs.get("dated"))
         with file.open("rb") as stream:
             sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
     except InputError:
@@ -56,4 +59,6 @@ def read_closing(path: Path) -> StoredClosing:
         ) from None
     facts = (f"balances of {counted(len(balances), 'group')} at {day}",)
     reading = Reading(path=file, sha256=sha256, facts=facts, warnings=())
-    return StoredClosing(day=day, currency=str(currency), balances=balances, reading=reading)
+    return StoredClosing(
+        day=day, currency=str(currency), balances=balances, dated=dated, reading=reading
+    )

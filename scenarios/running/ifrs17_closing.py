@@ -37,7 +37,9 @@ def analyse(base: BaseRun) -> Groups:
             groups[name] = _figures(balances) | _sampling(balances, stated, liabilities)
             if isinstance(outcome, Closing):
                 groups[name] |= {key: getattr(outcome, key) for key in _MOVEMENTS}
-            datasets[f"{NODE}/{position}"] = to_dataset(balances).assign_attrs(name=name)
+            datasets[f"{NODE}/{position}"] = to_dataset(balances).assign_attrs(
+                name=name, dated=int(stated.dated)
+            )
     rows, left_out = (
         (list(groups.values()), _ungrouped(book, liabilities)) if groups else _plain(liabilities)
     )

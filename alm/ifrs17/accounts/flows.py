@@ -71,9 +71,17 @@ class Estimates:
         """The fulfilment cash flows of remaining coverage."""
         return self.value(curve) + self.total("risk_adjustment")
 
-    def split(self, years: float) -> tuple["Estimates", "Estimates"]:
-        """What falls in the next `years`, and the rest as seen from then."""
+    def claims_at(self, time: float) -> float:
+        return float(self["claims"][abs(self.times - time) <= SAME_DAY].sum())
+
+    def split(self, years: float, *, waiting: float = 0.0) -> tuple["Estimates", "Estimates"]:
+        """What falls in the next `years`, and the rest as seen from then.
+
+        The share `waiting` of the last day's claims belongs to the rest.
+        """
         due = {name: each * self._share_due(name, years) for name, each in self.columns.items()}
+        if "claims" in due:
+            due["claims"][abs(self.times - years) <= SAME_DAY] *= 1 - waiting
         rest = {name: each - due[name] for name, each in self.columns.items()}
         for part in (due, rest):
             part.pop("recent_claims", None)

@@ -14,9 +14,9 @@ from esg.curves.curve import Curve, PiecewiseCurve
 class Tranche:
     """Contracts that run from one date to the closing: those of the opening, or new ones."""
 
-    def __init__(self, start: Balances, years: float) -> None:
+    def __init__(self, start: Balances, years: float, waiting: float) -> None:
         self.start = start
-        self.due, self.rest = start.estimates.split(years)
+        self.due, self.rest = start.estimates.split(years, waiting=waiting)
         self.locked_in = forward(start.carried("locked_in"), years)
         self.accretion = float(np.expm1(-start.carried("locked_in").log_discount(years)))
         self._expected_curve = forward(start.carried("curve"), years)
@@ -37,11 +37,15 @@ class Period:
     ) -> None:
         self.opening, self.estimates, self.actuals = opening, estimates, actuals
         self.curve, self.years = curve, years
-        self.joining = [
-            Tranche(each.recognised(opening, curve, years), each.age)
+        starts = [(opening, years)] + [
+            (each.recognised(opening, curve, years), each.age)
             for each in (actuals.new_contracts if isinstance(actuals, OpenActuals) else ())
         ]
-        self.tranches = [Tranche(opening, years), *self.joining]
+        # A payment in advance falls on the closing date, yet the closing estimates still hold it.
+        last_day = sum(start.estimates.claims_at(age) for start, age in starts)
+        waiting = min(max(estimates.claims_at(0) / last_day, 0.0), 1.0) if last_day else 0.0
+        self.tranches = [Tranche(start, age, waiting) for start, age in starts]
+        self.joining = self.tranches[1:]
         self.due = joined(each.due for each in self.tranches)
         self.rest = joined(each.rest for each in self.tranches)
         self.locked_in = _average_locked_in(self.tranches)

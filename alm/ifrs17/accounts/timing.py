@@ -11,6 +11,7 @@ from esg.curves.bootstrap import LONGEST
 from esg.curves.curve import Curve, PiecewiseCurve
 
 SAME_DAY = 1e-3  # years
+CALENDARS_APART = 0.01  # at most, between a time in equal months and the same in days
 
 
 def years_apart(start: date, end: date) -> float:

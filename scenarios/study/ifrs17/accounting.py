@@ -11,7 +11,6 @@ from alm.ifrs17.accounts import Actuals, Balances, Closing, Estimates, at_fair_v
 from alm.ifrs17.accounts.flows import COVERAGE, joined
 from alm.ifrs17.accounts.linking import Benefits, estimates_of
 from alm.ifrs17.accounts.recognition import unexpired_loss
-from alm.ifrs17.accounts.timing import years_apart
 from alm.ifrs17.measurement.liability import InScope
 from alm.ifrs17.measurement.options import Options
 from alm.ifrs17.measurement.records import PARTS, Measured
@@ -76,7 +75,7 @@ def account(
         entries = {"new_contracts": start.balances.parts}
         return Closing(opening=None, balances=start.balances, entries=entries)
     assert stated.actuals is not None
-    years = years_apart(start.day, company.valuation_date)
+    years = start.years_to(company.valuation_date)
     _warn_of_units(start.balances.estimates, estimates, stated.actuals, years)
     closing = close(start.balances, estimates, stated.actuals, curve, years=years, new=new)
     return closing.balances if stated.transition else closing

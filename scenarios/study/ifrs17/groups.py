@@ -9,6 +9,7 @@ from pathlib import Path
 from alm.ifrs17.accounts import Actuals, Balances, ContractGroup, Estimates
 from alm.projection.projector import Projector
 from esg.errors import InputError, suggest
+from scenarios.readers.cash_flows import FlowReading
 from scenarios.readers.group_flows import read_actuals
 from scenarios.readers.reading import few
 from scenarios.study.document import Document, Keys
@@ -24,6 +25,7 @@ class StatedGroup:
     group: ContractGroup
     place: str  # in the study, for messages
     liability: str | None
+    dated: bool  # whether that liability's flows are given by date
     share: float
     origins: list[int] | None
     expected: Estimates  # besides the liability's
@@ -39,6 +41,7 @@ class Book:
     opening_date: date | None = None
     opening_file: Path | None = None
     opening: Mapping[str, Balances] = field(default_factory=dict)
+    dated: frozenset[str] = frozenset()  # of the opening's groups
     actuals: Mapping[str, Actuals] = field(default_factory=dict)
     groups: Mapping[str, StatedGroup] = field(default_factory=dict)
 
@@ -124,7 +127,12 @@ def _read_previous(document: Document, folder: str, names: list[str]) -> Book:
                 f"opening holds the group '{name}', which the study lacks. Keep "
                 f"[ifrs17.groups.{name}] until its balances are nil."
             )
-    return Book(opening_date=stored.day, opening_file=stored.reading.path, opening=stored.balances)
+    return Book(
+        opening_date=stored.day,
+        opening_file=stored.reading.path,
+        opening=stored.balances,
+        dated=stored.dated,
+    )
 
 
 def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
@@ -152,11 +160,12 @@ def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
             "expected is missing. Name a liability, or give the flows still expected; if there "
             "are none, write expected = {}."
         )
-    here = (*keys, "expected")
+    here, flows = (*keys, "expected"), document.readings.get(f"liabilities.{section.liability}")
     return StatedGroup(
         group=ContractGroup(**section.model_dump(include=set(ContractGroup.__dataclass_fields__))),
         place=document.place(keys),
         liability=section.liability,
+        dated=isinstance(flows, FlowReading) and flows.dated,
         share=section.share,
         origins=section.origins,
         expected=starts.read_flows(document, here, document.read(here, FlowKeys), today),
@@ -217,7 +226,7 @@ def _carried(book: Book, name: str, group: ContractGroup, given: list[str]) -> S
                 "membership, its model and its options: restore it."
             )
     assert book.opening_date is not None
-    return Start(book.opening_date, book.opening[name])
+    return Start(book.opening_date, book.opening[name], dated=name in book.dated)
 
 
 def _read_transition(

@@ -11,6 +11,7 @@ from alm.ifrs17.accounts.flows import COLUMNS
 from alm.ifrs17.accounts.joining import NewContracts, OpenActuals
 from alm.ifrs17.accounts.timing import years_apart
 from esg.curves.curve import Curve
+from esg.dates import years_between
 from esg.errors import InputError, about, check_rate, warn
 from scenarios.readers.group_flows import read_estimates
 from scenarios.study.document import Document, Keys
@@ -26,6 +27,11 @@ _ADJUSTMENTS = {"claims": "risk_adjustment", "incurred_claims": "incurred_adjust
 class Start:
     day: date
     balances: Balances
+    dated: bool = False  # whether its times count days, as a liability's dated flows do
+
+    def years_to(self, end: date) -> float:
+        """In the calendar of its flows, so that each falls on its own side of the closing."""
+        return (years_between if self.dated else years_apart)(self.day, end)
 
 
 @dataclass(frozen=True, kw_only=True)
