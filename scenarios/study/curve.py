@@ -9,7 +9,7 @@ import esg
 from esg.curves import CurveFit, CurveFitter, SmithWilson
 from esg.curves.fit import Extrapolation, Method, converged, with_volatility_adjustment
 from esg.curves.market import Market
-from esg.errors import InputError, about
+from esg.errors import InputError, about, noting_warnings
 from scenarios.readers import CurveTable, Reading, TableOptions, read_curve
 from scenarios.readers.eiopa import EiopaParameters, read_eiopa
 from scenarios.study.document import Document
@@ -77,6 +77,15 @@ def build_curve(document: Document, today: date) -> esg.Curve:
     document.record(keys, {"kind": kind_of(source), "method": fit.method})
     document.report(keys, *fit.notes)
     return fit.curve
+
+
+def basic_curve(document: Document, today: date) -> esg.Curve | None:
+    """The study's curve fitted again without its volatility adjustment, if it has one."""
+    if not document.get(("curve", "va")):
+        return None
+    section = CurveFile.model_validate(document.table(("curve",)) | {"va": None})
+    with noting_warnings():
+        return fit_source(read_source(document.file(section.file), section, today), section).curve
 
 
 def read_source(path: Path, section: CurveFile, today: date | None) -> CurveTable | EiopaParameters:

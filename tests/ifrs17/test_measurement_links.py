@@ -6,12 +6,14 @@ from scipy.stats import norm
 
 import alm
 import esg
+import scenarios
 from alm.ifrs17.accounts import Actuals, Estimates, at_fair_value, close
 from alm.ifrs17.accounts.flows import joined
 from alm.ifrs17.accounts.linking import estimates_of
 from alm.ifrs17.measurement.measuring import measure_ifrs17, measurement_of
 from alm.ifrs17.measurement.options import Options
 from alm.projection.projector import Projector
+from scenarios.report.summary import summarise
 from tests.ifrs17.test_accounts import group
 from tests.ifrs17.test_measurement import CURVE, ECONOMY, TABLE, company, gaps
 from tests.support import motor_triangle
@@ -93,3 +95,19 @@ def test_unit_linked_is_a_put_less_the_charges():
     assert flows.fulfilment(CURVE) == pytest.approx(expected)
     # Each year's flow is simulated: this one has a standard error of about 0.4.
     assert flows["premiums"][flows.times == 1] == pytest.approx(20 * 1.03, abs=1.6)
+
+
+def test_an_illiquidity_premium_replaces_the_volatility_adjustment(study, edit):
+    def measured():
+        summary = summarise(scenarios.run(study, scenarios=1024))
+        return summary["ifrs17"]["present_value"], summary["best_estimate"]
+
+    edit('extrapolation = "flat"', 'extrapolation = "smith-wilson"\nufr = 0.04\nllp = 15')
+    edit("", "\n[ifrs17]\nconfidence = 0.75\nilliquidity_premium = 0.005\n")
+    value, best_estimate = measured()
+    edit("llp = 15", "llp = 15\nva = 0.004")
+    same, lower = measured()
+    assert same == pytest.approx(value, rel=1e-12)
+    assert lower < 0.995 * best_estimate
+    edit("illiquidity_premium = 0.005\n", "")
+    assert measured()[0] == pytest.approx(lower, rel=1e-12)

@@ -69,6 +69,7 @@ class Options:
     illiquidity_premium: Rates | None = None
     application_ratio: float = 1.0
     top_down: TopDown | None = None
+    basic_curve: Curve | None = None  # the economy's, without its volatility adjustment
     liabilities: Mapping[str, Terms] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -134,6 +135,8 @@ class Options:
     def curve(self, risk_free: Curve, name: str | None = None) -> Curve:
         """The company's curve, or that of one liability."""
         ratio = None if name is None else self.terms(name).application_ratio
+        if self.basic_curve and self.illiquidity_premium is not None:
+            risk_free = self.basic_curve  # A volatility adjustment is an illiquidity premium too.
         return discount_curve(
             risk_free,
             illiquidity_premium=self.illiquidity_premium,

@@ -12,6 +12,7 @@ from alm.ifrs17.measurement.records import Measurement
 from alm.projection.projector import Projector
 from esg.curves.curve import Curve
 from esg.errors import InputError, warn
+from scenarios.study.curve import basic_curve
 from scenarios.study.document import Document, Keys
 from scenarios.study.ifrs17.accounting import rehearse
 from scenarios.study.ifrs17.groups import Book, read_groups
@@ -78,7 +79,8 @@ def read(document: Document, projector: Projector) -> Request | None:
             terms[name] = Terms(**document.read(own, OwnTerms).model_dump())
     if len(document.problems) > known:
         return None
-    options = Options(**given, liabilities=terms)
+    basic = basic_curve(document, projector.company.valuation_date)
+    options = Options(**given, basic_curve=basic, liabilities=terms)
     curve = options.curve(risk_free)
     for name in options.measured(projector.company):
         with document.checking((*KEYS, "liabilities", name)):
@@ -124,6 +126,10 @@ def _describe(options: Options) -> Iterator[str]:
     )
     if options.top_down:
         yield "Discount curve: top-down."
+    elif options.basic_curve and options.illiquidity_premium is None:
+        yield "Discount curve: bottom-up, with the volatility adjustment as illiquidity premium."
+    elif options.basic_curve:
+        yield "Discount curve: bottom-up, with an illiquidity premium in place of va."
     else:
         premium = "no" if options.illiquidity_premium is None else "an"
         yield f"Discount curve: bottom-up, with {premium} illiquidity premium."

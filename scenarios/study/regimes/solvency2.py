@@ -7,9 +7,7 @@ from pydantic import Field
 
 from alm.projection.projector import Projector
 from alm.regimes.solvency2 import Accounts, Counterparty, Investments, Solvency2
-from esg.curves.curve import Curve
-from esg.errors import noting_warnings
-from scenarios.study.curve import CurveFile, fit_source, read_source
+from scenarios.study.curve import basic_curve
 from scenarios.study.document import Document, Keys
 from scenarios.study.regimes.shared import check_margin, overrides
 from scenarios.study.regimes.solvency2_lines import read_underwriting
@@ -49,7 +47,7 @@ def read(document: Document, keys: Keys, projector: Projector) -> Solvency2:
         },
         accounts=_build(document, (*keys, "accounts"), Accounts),
         underwriting=read_underwriting(document, keys, projector),
-        basic_curve=_basic_curve(document, projector),
+        basic_curve=basic_curve(document, projector.company.valuation_date),
         parameters=overrides(document, keys),
     )
 
@@ -63,13 +61,3 @@ def _build(document: Document, keys: Keys, model: type[Any]) -> Any:
         with document.checking(keys):
             return model(**dict(document.read(keys, parameters_of(model, **tables))))
     return model()
-
-
-def _basic_curve(document: Document, projector: Projector) -> Curve | None:
-    """The study's curve fitted again without its volatility adjustment, if it has one."""
-    if not document.get(("curve", "va")):
-        return None
-    section = CurveFile.model_validate(document.table(("curve",)) | {"va": None})
-    with noting_warnings():
-        path, today = document.file(section.file), projector.company.valuation_date
-        return fit_source(read_source(path, section, today), section).curve
