@@ -29,7 +29,7 @@ def by_label(dataset: xr.Dataset, dimension: str) -> Summary:
 def numbered(tree: xr.DataTree, group: str) -> list[xr.Dataset]:
     """The datasets under a group, in the order in which they were asked for."""
     nodes = tree[group].children if group in tree.children else {}
-    return [nodes[key].to_dataset(inherit=False) for key in sorted(nodes, key=int)]
+    return [nodes[key].to_dataset() for key in sorted(nodes, key=int)]
 
 
 def flattened(value: Any, key: str = "", *, by_name: bool = False) -> Iterator[tuple[str, Any]]:

@@ -42,7 +42,7 @@ TOO_FEW = "Too few scenarios reach it to describe the shock."
 def summarise(tree: xr.DataTree) -> Summary:
     summary: Summary = {}
     if "event" in tree.children:
-        summary["event"] = _figures(tree.children["event"].to_dataset(inherit=False))
+        summary["event"] = _figures(tree.children["event"].to_dataset())
     if "reverse_stress" in tree.children:
         summary["reverse_stress"] = list(map(_figures, numbered(tree, "reverse_stress")))
     return summary

@@ -213,4 +213,5 @@ def test_spreads_and_defaults_are_drivers(tmp_path, stochalm):
     assert drivers["spread_factor"]["deviations"] > 1
     assert_near(drivers["default"], "move", summary["risks"]["default"]["contribution"])
     assert found["revalued_ratio"] == pytest.approx(1.5, abs=0.01)
+    assert list(found["risks"]) == list(summary["risks"])
     assert "Spread factor" in stochalm("replay", study, 3).stdout
