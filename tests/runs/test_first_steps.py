@@ -79,6 +79,6 @@ def test_compiling_is_announced_while_the_study_is_read(stochalm, study, monkeyp
         raise InputError("read no further.")
 
     monkeypatch.undo()  # The fixture silences the notice.
-    monkeypatch.setattr("scenarios.running.validation.load_study", load)
-    monkeypatch.setattr("scenarios.study.loading.load_study", load)
+    # On the class: a module first imported meanwhile would keep a patched function for good.
+    monkeypatch.setattr("scenarios.study.document.Document.__init__", load)
     assert "Compiling kernels" in stochalm(words[0], study, *words[1:]).stderr
