@@ -44,7 +44,8 @@ class Assessment:
             for status in UNSURE:
                 used = each.parameters.used.items()
                 if names := [name for name, parameter in used if parameter.status == status]:
-                    rest = f" and {len(names) - 3} more" * (len(names) > 3)
+                    # No count: a study's rehearsal and its run may use a few more or fewer.
+                    rest = ", etc" * (len(names) > 3)
                     warn(
                         f"{each.title} rests on {status} parameters: {', '.join(names[:3])}{rest}. "
                         "Replace them with those of the text in force before you file a figure."

@@ -11,11 +11,17 @@ import xarray as xr
 
 from scenarios.report.figures import Summary
 from scenarios.report.language import Phrase
-from scenarios.report.sheets import Cell, Figure, Name, Sheet, in_words
+from scenarios.report.sheets import Cell, Figure, Kind, Name, Sheet, in_words
 
 SHOWN_DEPTH = 2  # of a tree, in the terminal; the SCR's goes one deeper, to its sub-modules
 PARTY = re.compile(r"(bank|cedant|reinsurer) .+|(Banks|Reinsurers) not named")
 HEADLINE = {"requirement": "Required capital", "own_funds": "Own funds", "ratio": "Ratio"}
+OTHER_TESTS = {
+    "mcr_ratio": "MCR ratio",
+    "surplus": "Surplus, after any add-on",
+    "tier_1_surplus": "Tier 1 surplus",
+    "coverage_ratio": "Coverage of commitments",
+}
 UNSURE = {
     "illustrative": "ILLUSTRATIVE: some parameters are examples, not the regulator's.",
     "unconfirmed": "UNCONFIRMED: some parameters have not been checked against the legal text.",
@@ -181,11 +187,11 @@ def _headline(regimes: list[Summary]) -> list[list[Cell]]:
         ]
         for key, label in HEADLINE.items()
     ]
-    coverage = [
-        Figure.at(each, "coverage_ratio", "percent") if "coverage_ratio" in each else None
-        for each in regimes
-    ]
-    return [*rows, ["Coverage of commitments", *coverage]] if any(coverage) else rows
+    for key, label in OTHER_TESTS.items():
+        kind: Kind = "percent" if key.endswith("ratio") else "money"
+        if any(cells := [Figure.at(each, key, kind) if key in each else None for each in regimes]):
+            rows.append([label, *cells])
+    return rows
 
 
 def _by_risk(regimes: list[Summary]) -> list[list[Cell]]:

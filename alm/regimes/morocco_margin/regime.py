@@ -122,4 +122,9 @@ class MoroccoMargin(Regime):
             "reserve_basis": basis(unearned=book.unearned or 0.0, reserve=book.reserve or 0.0),
         }
         required = max(retention, floor) * max(each.value for each in bases.values())
-        return Item(required, _RULE, {"retention": retention, "floor": floor}, bases)
+        return Item(
+            required,
+            _RULE,
+            {"retention": retention} | ({"floor": floor} if retention < 1 else {}),
+            bases,
+        )

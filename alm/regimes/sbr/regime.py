@@ -20,9 +20,10 @@ from alm.regimes.sbr.underwriting import life, non_life
 from alm.regimes.sbr.valuation import Valuation
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item
-from esg.errors import InputError, noting_warnings
+from esg.errors import InputError, noting_warnings, warn
 
 _PARTS = ("claims", "premiums", "guaranteed", "discretionary", "expenses")
+_TESTS = {"surplus": "own funds", "tier_1_surplus": "tier 1"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,9 @@ class SBR(Options, Regime):
         funds = own_funds(sheet, self.accounts)
         tests = _tests(case, scr.value, funds)
         case.calibration.finish()
+        for key, test in _TESTS.items():
+            if tests[key] < 0:
+                warn(f"SBR's test of {test} fails, by {-tests[key]:,.0f}.")
         sides = {"assets": sheet.assets, "liabilities": sheet.liabilities}
         totals = {side: case.total(items, "balance sheet") for side, items in sides.items()}
         figures = _figures(valuation, scr, sheet) | {"own_funds": funds.value} | tests

@@ -21,7 +21,7 @@ from alm.regimes.solvency2.underwriting.modules import underwrite
 from alm.regimes.subject import Subject
 from alm.regimes.tree import Item
 from esg.curves.curve import Curve
-from esg.errors import InputError, check_number
+from esg.errors import InputError, check_number, warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +72,8 @@ class Solvency2(Regime):
             limit = parameters["symmetric_adjustment.limit"]
             check_number("symmetric_adjustment", given, -limit, limit, "-3% is -0.03.")
         chosen = self._under(rules, parameters, subject)
+        if (short := chosen.figures["mcr"] - chosen.figures["mcr_own_funds"]) > 0:
+            warn(f"the MCR is breached: eligible own funds are short by {short:,.0f}.")
         others = {
             other: self._under(other, rule_set(other, common(layers)), subject)
             for other in TITLES
