@@ -10,11 +10,12 @@ import numpy as np
 import xarray as xr
 
 from alm.ifrs17.accounts import Balances, Closing
-from alm.ifrs17.accounts.linking import chosen
+from alm.ifrs17.accounts.linking import chosen, takes_coverage
 from alm.ifrs17.accounts.stored import BALANCES_FORMAT, to_dataset
-from alm.ifrs17.measurement.records import Fulfilment, added
+from alm.ifrs17.measurement.records import Fulfilment, Measured, added
 from esg.errors import about, warn
 from scenarios.readers.closings import NODE
+from scenarios.readers.reading import few
 from scenarios.running.base import BaseRun, Groups
 from scenarios.running.ifrs17 import measured
 from scenarios.study.ifrs17.accounting import Liabilities, account
@@ -71,7 +72,8 @@ def _sampling(balances: Balances, stated: StatedGroup, liabilities: Liabilities)
     if stated.liability is not None:
         own = liabilities[stated.liability]
         sources += chosen(own, stated.origins).values() if stated.origins else [own.incurred_claims]
-        if not stated.origins and (balances.loss_component or not stated.group.allocates_premiums):
+        measured_in_full = balances.loss_component or not stated.group.allocates_premiums
+        if measured_in_full and takes_coverage(own, stated.origins):
             sources.append(own.remaining_coverage)
     value, *bounds = added(each.total for each in sources)
     errors = stated.share * (np.array(bounds) - value)
@@ -95,18 +97,32 @@ def _ungrouped(book: Book, liabilities: Liabilities) -> list[str]:
     left_out = []
     for name, own in liabilities.items():
         takers = [each for each in book.groups.values() if each.liability == name]
-        whole = math.fsum(each.share for each in takers if not each.origins)
-        shares = [whole] if own.remaining_coverage.net_flows[1].any() or not own.origins else []
-        for origin, part in own.origins.items():
-            by_origin = (each.share for each in takers if origin in map(str, each.origins or ()))
-            shares += [whole + math.fsum(by_origin)] if part.present_value else []
-        if min(shares, default=1.0) < 1 - 1e-9:
-            left_out.append(name)
-            warn(
-                f"liability '{name}' is not wholly in IFRS 17 groups, so their balance sheet does "
-                "not reconcile with the SCR's. Add a group for the rest."
-            )
+        if not (rest := _rest(own, takers)):
+            continue
+        left_out.append(name)
+        years = few([origin for origin in own.origins if origin in rest], 12)
+        warn(
+            f"liability '{name}' is not wholly in IFRS 17 groups, so their balance sheet does not "
+            f"reconcile with the SCR's. Add a group for the rest, worth {sum(rest.values()):,.0f}"
+            + (f", of origin years {years}." if years else ".")
+        )
     return left_out
+
+
+def _rest(own: Measured, takers: Sequence[StatedGroup]) -> dict[str, float]:
+    """The present value that no group takes, by origin year or part."""
+    parts = {
+        origin: (part, [t for t in takers if not t.origins or origin in map(str, t.origins)])
+        for origin, part in chosen(own, None).items()
+    }
+    covering = [each for each in takers if takes_coverage(own, each.origins)]
+    parts["coverage"] = own.remaining_coverage, covering
+    rest = {}
+    for key, (part, groups) in parts.items():
+        left = 1 - math.fsum(each.share for each in groups)
+        if left > 1e-9 and part.net_flows[1].any():
+            rest[key] = left * part.present_value
+    return rest
 
 
 def _balance_sheet(rows: Sequence[Figures]) -> Figures:

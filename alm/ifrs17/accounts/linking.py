@@ -25,6 +25,11 @@ def chosen(measured: Measured, origins: Sequence[int] | None) -> Mapping[str, Fu
     return {str(origin): measured.origins[str(origin)] for origin in origins}
 
 
+def takes_coverage(measured: Measured, origins: Sequence[int] | None) -> bool:
+    """A line's remaining coverage goes with its latest origin year."""
+    return not origins or [*measured.origins][-1] in map(str, origins)
+
+
 def estimates_of(
     measured: Measured,
     *,
@@ -33,7 +38,7 @@ def estimates_of(
     benefits: Benefits = "claims",
     recent_after: int | None = None,
 ) -> Estimates:
-    """With `origins`, incurred claims only. Those of years after `recent_after` are recent."""
+    """Of the whole liability, or of some `origins`. Those after `recent_after` are recent."""
     incurred = chosen(measured, origins)
     columns: list[tuple[str, Schedule]] = []
     for part in incurred.values() if origins else [measured.incurred_claims]:
@@ -42,7 +47,7 @@ def estimates_of(
         columns.append(("recent_claims", (np.zeros(1), np.zeros(1))))
         recent = (part for origin, part in incurred.items() if int(origin) > recent_after)
         columns += [("recent_claims", part.net_flows) for part in recent]
-    if not origins:
+    if takes_coverage(measured, origins):
         columns += _coverage(measured.remaining_coverage, benefits)
     times = np.concatenate([schedule[0] for _, schedule in columns])
     labels = np.concatenate([np.full(len(schedule[0]), name) for name, schedule in columns])

@@ -1,5 +1,6 @@
 """The accounts of a study's groups: rehearsed when it is read, and made when it is run."""
 
+import math
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
@@ -9,7 +10,7 @@ import numpy as np
 from alm.company import Company
 from alm.ifrs17.accounts import Actuals, Balances, Closing, Estimates, at_fair_value, close
 from alm.ifrs17.accounts.flows import COVERAGE, joined
-from alm.ifrs17.accounts.linking import Benefits, estimates_of
+from alm.ifrs17.accounts.linking import Benefits, estimates_of, takes_coverage
 from alm.ifrs17.accounts.recognition import unexpired_loss
 from alm.ifrs17.measurement.liability import InScope
 from alm.ifrs17.measurement.options import Options
@@ -17,6 +18,7 @@ from alm.ifrs17.measurement.records import PARTS, Measured
 from alm.projection.projector import Projector
 from alm.savings.contracts import Savings
 from alm.simulated.unit_linked import UnitLinked
+from alm.underwriting.line import Line
 from esg.curves.curve import Curve
 from esg.errors import InputError, about, noting_warnings, warn
 from scenarios.study.document import Document
@@ -25,6 +27,7 @@ from scenarios.study.ifrs17.starts import Recognition
 
 Liabilities = Mapping[str, Measured]
 UNITS_APART = 200
+UNEARNED_APART = 0.1
 _CASH = (*COVERAGE, "incurred_claims")
 _CHECK_UNITS = "Check that all amounts are in units of the currency, not thousands or millions."
 
@@ -64,9 +67,31 @@ def account(
     company: Company, book: Book, stated: StatedGroup, curve: Curve, liabilities: Liabilities
 ) -> Closing | Balances:
     """The closing, or balances alone where the study has no period."""
-    start, estimates = stated.start, stated.expected
-    if stated.liability is not None and (own := liabilities.get(stated.liability)):
-        estimates, curve = _linked(company, book, stated, stated.liability, own), own.curve
+    if stated.liability is None or not (own := liabilities.get(stated.liability)):
+        return _rolled(company, stated, stated.expected, curve)
+    estimates = _linked(company, book, stated, stated.liability, own)
+    outcome = _rolled(company, stated, estimates, own.curve)
+    line = company.liabilities[stated.liability]
+    if isinstance(line, Line) and line.premiums and takes_coverage(own, stated.origins):
+        balances = outcome.balances if isinstance(outcome, Closing) else outcome
+        _warn_of_unearned(balances, stated, stated.share * line.premiums.unearned)
+    return outcome
+
+
+def _warn_of_unearned(balances: Balances, stated: StatedGroup, of_line: float) -> None:
+    """Coverage units set the group's revenue, and the line's premiums are a check on them."""
+    own = balances.unearned_premiums + stated.expected.total("premiums")
+    if stated.group.allocates_premiums and not math.isclose(own, of_line, rel_tol=UNEARNED_APART):
+        warn(
+            f"the group has {own:,.0f} of unearned premiums, and its line {of_line:,.0f}. Check "
+            "the coverage units, both actual and expected, and the premiums still to receive."
+        )
+
+
+def _rolled(
+    company: Company, stated: StatedGroup, estimates: Estimates, curve: Curve
+) -> Closing | Balances:
+    start = stated.start
     if start is None:
         return _first_balances(stated, estimates, curve)
     new = isinstance(start, Recognition)

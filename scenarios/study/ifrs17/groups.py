@@ -7,8 +7,9 @@ from datetime import date
 from pathlib import Path
 
 from alm.ifrs17.accounts import Actuals, Balances, ContractGroup, Estimates
+from alm.ifrs17.accounts.flows import SPREAD
 from alm.projection.projector import Projector
-from esg.errors import InputError, suggest
+from esg.errors import InputError, suggest, warn
 from scenarios.readers.cash_flows import FlowReading
 from scenarios.readers.group_flows import read_actuals
 from scenarios.readers.reading import few
@@ -161,6 +162,12 @@ def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
             "are none, write expected = {}."
         )
     here, flows = (*keys, "expected"), document.readings.get(f"liabilities.{section.liability}")
+    expected = starts.read_flows(document, here, document.read(here, FlowKeys), today)
+    if any(expected[name][expected.times == 0].any() for name in SPREAD):
+        warn(
+            f"{document.place(here)}: coverage units or a release of risk adjustment fall on the "
+            "valuation date, so they are past. If this is an earlier closing's table, update it."
+        )
     return StatedGroup(
         group=ContractGroup(**section.model_dump(include=set(ContractGroup.__dataclass_fields__))),
         place=document.place(keys),
@@ -168,7 +175,7 @@ def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
         dated=isinstance(flows, FlowReading) and flows.dated,
         share=section.share,
         origins=section.origins,
-        expected=starts.read_flows(document, here, document.read(here, FlowKeys), today),
+        expected=expected,
     )
 
 

@@ -1,0 +1,76 @@
+"""A claims line with unexpired cover, shared between yearly cohorts."""
+
+import json
+
+import pytest
+
+from scenarios.report.language import Language
+
+LINE = """
+[liabilities.motor.premiums]
+unearned = 1e8
+loss_ratio = 1.3
+expense_ratio = 0.1
+[ifrs17]
+confidence = 0.75
+"""
+GROUP = """[ifrs17.groups.{}]
+portfolio = "motor"
+cohort = {}
+model = "premium-allocation"
+liability = "motor"
+origins = {}
+"""
+OLD = list(range(2008, 2022))
+COVER = "transition.unearned_premiums = 1e8\nexpected = { times = [1], coverage_units = [1] }\n"
+
+
+@pytest.fixture
+def run(study, edit, stochalm):
+    edit("years = 20", "years = 1")
+    edit("", LINE + GROUP.format("old", 2021, OLD) + GROUP.format("young", 2022, [2022]) + COVER)
+
+    def summary():
+        result = stochalm("run", study, "--json", "--scenarios", 256)
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout)
+
+    return summary
+
+
+def warning(summary, words):
+    (found,) = (each for each in summary["warnings"] if words in each)
+    assert Language("fr").knows(found)
+    return found
+
+
+def test_the_latest_origin_takes_the_cover_and_its_loss(run):
+    summary = run()
+    found = summary["ifrs17"]
+    assert found["groups"]["young"]["loss_component"] == pytest.approx(
+        found["coverage_fulfilment"] - 1e8
+    )
+    assert found["groups"]["old"]["remaining_coverage"] == 0
+    whole = found["incurred_claims"] + found["coverage_fulfilment"]
+    assert found["balance_sheet"]["liabilities"] == pytest.approx(whole)
+    assert not [each for each in summary["warnings"] if "group" in each]
+
+
+def test_origins_left_out_are_named_and_valued(run, edit):
+    edit(str(OLD), str(OLD[:-2]))
+    summary = run()
+    origins = summary["ifrs17"]["liabilities"]["motor"]["origins"]
+    value = origins["2020"]["present_value"] + origins["2021"]["present_value"]
+    assert warning(summary, "not wholly").endswith(f"{value:,.0f}, of origin years 2020, 2021.")
+
+
+def test_unearned_premiums_are_held_against_the_line(run, edit):
+    edit("unearned_premiums = 1e8", "unearned_premiums = 6e7")
+    assert "60,000,000 of unearned premiums, and its line 100,000,000" in warning(run(), "its line")
+    edit("coverage_units = [1]", "coverage_units = [1], premiums = [4e7]")
+    assert not [each for each in run()["warnings"] if "its line" in each]
+
+
+def test_last_years_table(run, edit):
+    edit("times = [1], coverage_units = [1]", "times = [0, 1], coverage_units = [1, 1]")
+    assert "[ifrs17.groups.young.expected]" in warning(run(), "earlier closing's table")
