@@ -199,3 +199,13 @@ def test_a_french_triangle_of_covariances_is_read(tmp_path):
     path.write_text(",bond,equity\nbond,1,0.2\nequity,0.2,1\n")
     with pytest.raises(esg.InputError, match="not correlations"):
         read_covariance(path, ["equity", "bond"])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("target", "cash"), [(2, 0.55), (5.6, 0.1)])
+def test_cash_settles_a_tie_in_matching_durations(order, target, cash):
+    weights = dict([("property", 0.1), ("bond", 0.6), ("cash", 0.2), ("equity", 0.1)][::order])
+    found = match_duration(
+        weights=weights, durations=dict.fromkeys(weights, 0) | {"bond": 8}, target=target
+    )
+    assert found == pytest.approx(weights | {"bond": target / 8, "cash": cash})

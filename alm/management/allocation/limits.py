@@ -112,10 +112,11 @@ class Region:
         return self._verified(self._linear((costs - costs.min()) / (np.ptp(costs) or 1.0)))
 
     def nearest(self, weights: Floats) -> Floats:
-        """The mix reached from these weights by trading least."""
+        """The mix reached from these weights by trading least; in a tie, by trading cash."""
         one = np.eye(len(weights))
         moves = np.block([[one, -one], [-one, -one]]), np.concatenate([weights, -weights])
-        return self._verified(self._linear(np.repeat([0.0, 1.0], len(weights)), moves))
+        costs = [0.9999 if name == "cash" else 1.0 for name in self.names]
+        return self._verified(self._linear(np.append(np.zeros(len(weights)), costs), moves))
 
     def _linear(self, costs: Floats, more: tuple[Floats, Floats] | None = None) -> Floats | None:
         """Costs may run on past the weights, to further variables that `more` rows tie to them."""
