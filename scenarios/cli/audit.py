@@ -33,7 +33,7 @@ def replay(
             spare_inputs(loaded, [out])
         summary = summarise(replay_study(loaded, number))
         if out:
-            write_records(records(summary), out)
+            write_records(records(summary), out, french=loaded.heading.language == "fr")
     console.show(summary, replay_report, as_json)
     console.show_warnings(summary["warnings"])
     if out:

@@ -13,9 +13,17 @@ def check_target(out: Path) -> None:
         raise InputError(f"--out is '{out}'; name a .csv file.")
 
 
-def write_records(rows: Iterable[Sequence[object]], out: Path) -> None:
+def write_records(rows: Iterable[Sequence[object]], out: Path, *, french: bool = False) -> None:
+    """A French spreadsheet expects semicolons, and decimal commas."""
     with replacing(out) as (draft,), draft.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(map(_inert, row) for row in rows)
+        writer = csv.writer(file, delimiter=";" if french else ",")
+        for row in rows:
+            cells = map(_inert, row)
+            writer.writerow(map(_with_comma, cells) if french else cells)
+
+
+def _with_comma(cell: object) -> object:
+    return str(cell).replace(".", ",") if isinstance(cell, float) else cell
 
 
 def _inert(cell: object) -> object:

@@ -73,6 +73,15 @@ def test_the_command_gives_the_scenario_of_the_scr(study, edit, stochalm, tmp_pa
     assert "Liability: =1+1" in stochalm("replay", study, number).stdout
 
 
+def test_a_french_study_gets_a_french_file(study, edit, stochalm, tmp_path):
+    edit("format = 1", 'format = 1\nlanguage = "fr"')
+    summary = json.loads(stochalm("replay", study, 3, "--json", "--out", tmp_path / "p.csv").stdout)
+    with (tmp_path / "p.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = {tuple(row[:3]): row[3] for row in csv.reader(file, delimiter=";")}
+    whole, decimals = rows["paid", "motor", "1"].split(",")
+    assert float(f"{whole}.{decimals}") == summary["liabilities"]["motor"]["paid"][1]
+
+
 def test_bad_requests(study, stochalm):
     for words, advice in (
         ([10**9], "whole number from 0"),
