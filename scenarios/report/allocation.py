@@ -112,7 +112,9 @@ def tables(summary: Summary) -> Iterator[Sheet]:
         "It minimises a smoothed SCR, so another mix may show a lower one by chance.",
     ]
     yield _sheet("On the search's scenarios", mixes + lines["simulated"], SEARCHED, notes=notes)
-    notes = ["Quote these figures. Own funds are after the cost to switch."]
+    notes = [
+        "Quote these figures. Own funds are after the cost to switch, with any savings revalued."
+    ]
     if found["ruin_years"] == 1:
         notes.append("Own funds are known in the first year only, so that is the horizon of ruin.")
     yield _sheet("Re-run on a fresh seed", mixes + lines["simulated"], FRESH, notes=notes)

@@ -20,7 +20,7 @@ BALANCE: tuple[Column, ...] = (
     ("Duration gap", "duration_gap", "number", 2),
     ("Leveraged duration gap", "leveraged_duration_gap", "number", 2),
     ("Effective duration gap, leveraged", "effective_duration_gap", "number", 2),
-    ("Value of a basis point", "basis_point_value", "money", 1),
+    ("Value of a basis point, unscaled", "basis_point_value", "number", 2),
     ("Expected return on equity, year 1", "return_on_equity", "percent", 1),
 )
 MEASURES: tuple[Column, ...] = (
@@ -30,7 +30,7 @@ MEASURES: tuple[Column, ...] = (
     ("Sensitivity", "sensitivity", "number", 2),
     ("Convexity", "convexity", "number", 1),
     ("Effective duration", "effective_duration", "number", 2),
-    ("Value of a basis point", "basis_point_value", "money", 1),
+    ("Value of a basis point, unscaled", "basis_point_value", "number", 2),
 )
 CONDITIONS = {
     "funded": "Assets cover liabilities",

@@ -44,6 +44,8 @@ def report_files(tree: xr.DataTree, summary: Summary, code: str | None = None) -
 def rewrite_reports(path: Path, code: str | None) -> Path:
     """Beside the results at `path`, whose folder is returned."""
     folder = path if path.is_dir() else path.parent
+    if path.is_file() and path.suffix.casefold() != ".nc":
+        raise InputError(f"{path} is no result. Name the folder that `stochalm run` wrote.")
     if path.is_file() and path.name != RESULTS:
         raise InputError(
             f"{path} is not called {RESULTS}, and its report would replace that of another run. "

@@ -171,6 +171,10 @@ def test_a_folder_with_no_result_is_refused_and_left_alone(stochalm, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_study_is_not_taken_for_a_result(stochalm, study):
+    assert "Name the folder that `stochalm run` wrote" in stochalm("report", study).stderr
+
+
 @pytest.mark.skipif(BROWSER is None, reason="needs Chromium or Chrome")
 def test_a_browser_lays_it_out_wide_and_narrow(folder, tmp_path):
     frames = "".join(
