@@ -132,16 +132,16 @@ def test_optimise_runs_on_a_cluster(study, farm):
 
 
 def test_killing_the_worker_that_holds_the_study_changes_nothing(study, farm):
-    until(lambda: not farm.client.who_has())
+    tasks = farm.client.cluster.scheduler.tasks
+    earlier = set(tasks.copy())  # A refused run's tasks stay until its traceback is collected.
     copies, in_flight, killed = set(), [], []
 
     def progress(_done, _total):
-        copies.update(farm.holders())
-        in_flight.append(
-            sum(key.startswith("call") for key in farm.client.cluster.scheduler.tasks.copy())
-        )
+        holders = {key: who for key, who in farm.holders().items() if key not in earlier}
+        copies.update(holders)
+        in_flight.append(sum(key.startswith("call") for key in tasks.copy().keys() - earlier))
         if not killed:
-            ((holder,),) = farm.holders().values()
+            ((holder,),) = holders.values()
             farm.hire()
             killed.append(farm.processes[holder])
             killed[0].kill()
