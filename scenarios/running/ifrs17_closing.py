@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from alm.ifrs17.accounts import Balances, Closing
-from alm.ifrs17.accounts.linking import chosen, takes_coverage
+from alm.ifrs17.accounts.linking import chosen
 from alm.ifrs17.accounts.stored import BALANCES_FORMAT, to_dataset
-from alm.ifrs17.measurement.records import Fulfilment, Measured, added
+from alm.ifrs17.measurement.records import Measured, added
 from esg.errors import about, warn
 from scenarios.readers.closings import NODE
 from scenarios.readers.reading import few
@@ -68,15 +68,15 @@ def _figures(balances: Balances) -> Figures:
 
 def _sampling(balances: Balances, stated: StatedGroup, liabilities: Liabilities) -> Figures:
     """The error of what the group takes from a liability. A margin absorbs some of it."""
-    sources: list[Fulfilment] = []
+    errors = np.zeros(2)
     if stated.liability is not None:
         own = liabilities[stated.liability]
-        sources += chosen(own, stated.origins).values() if stated.origins else [own.incurred_claims]
-        measured_in_full = balances.loss_component or not stated.group.allocates_premiums
-        if measured_in_full and takes_coverage(own, stated.origins):
-            sources.append(own.remaining_coverage)
-    value, *bounds = added(each.total for each in sources)
-    errors = stated.share * (np.array(bounds) - value)
+        past = chosen(own, stated.origins).values() if stated.origins else [own.incurred_claims]
+        sources = [(stated.share, added(each.total for each in past))]
+        if balances.loss_component or not stated.group.allocates_premiums:
+            sources.append((stated.share_of_coverage(own), own.remaining_coverage.total))
+        for share, (value, *bounds) in (each for each in sources if each[0]):
+            errors += share * (np.array(bounds) - value)
     return {"liability_interval": (balances.liability + errors).tolist()}
 
 
@@ -111,18 +111,16 @@ def _ungrouped(book: Book, liabilities: Liabilities) -> list[str]:
 
 def _rest(own: Measured, takers: Sequence[StatedGroup]) -> dict[str, float]:
     """The present value that no group takes, by origin year or part."""
-    parts = {
-        origin: (part, [t for t in takers if not t.origins or origin in map(str, t.origins)])
+    taken = {
+        origin: (part, [t.share for t in takers if not t.origins or origin in map(str, t.origins)])
         for origin, part in chosen(own, None).items()
     }
-    covering = [each for each in takers if takes_coverage(own, each.origins)]
-    parts["coverage"] = own.remaining_coverage, covering
-    rest = {}
-    for key, (part, groups) in parts.items():
-        left = 1 - math.fsum(each.share for each in groups)
-        if left > 1e-9 and part.net_flows[1].any():
-            rest[key] = left * part.present_value
-    return rest
+    taken["coverage"] = own.remaining_coverage, [each.share_of_coverage(own) for each in takers]
+    return {
+        key: left * part.present_value
+        for key, (part, shares) in taken.items()
+        if (left := 1 - math.fsum(shares)) > 1e-9 and part.net_flows[1].any()
+    }
 
 
 def _balance_sheet(rows: Sequence[Figures]) -> Figures:

@@ -35,6 +35,19 @@ cohort = 2022
 model = "premium-allocation"
 liability = "motor"
 """
+PENSION = """[liabilities.life]
+kind = "pension"
+file = "members.csv"
+perimeter = "closed-group"
+mortality = "TV 88-90"
+[liabilities.life.rules]
+retirement_age = 60
+contribution_rate = 0.15
+accrual_rate = 0.02
+benefit_base = "final-salary"
+salary_growth = 0.02
+pension_indexation = 0.01
+"""
 
 
 def check(folder, day, text):
@@ -51,6 +64,8 @@ def check(folder, day, text):
         (GROUP + 'liability = "debt"', "scope is 'outside'"),
         (GROUP.replace("2021", "2031") + "expected = {}", "cohort is 2031"),
         (SAVINGS + GROUP + 'liability = "life"\norigins = [2020]', "origins is for a claims line"),
+        (GROUP + "expected = {}\ncoverage_share = 0.5", "is for a group with origins"),
+        (PENSION + YEAR_ONE.replace("actual =", 'liability = "life"\nactual ='), "must be 0"),
         ("illiquidity_premium = { 1 = true }", "must be a rate"),
         ("illiquidity_premium = { 1.5 = 0.01 }", "Quote a maturity"),
         ('illiquidity_premium = { 1 = 0.001, "1.0" = 0.004 }', "each maturity once"),
@@ -58,6 +73,7 @@ def check(folder, day, text):
 )
 def test_errors_come_before_the_run(folder, text, message):
     (folder / "life.csv").write_text("account,term,guaranteed rate\n800,3,1%\n")
+    (folder / "members.csv").write_text("state,age,salary,service\nactive,58,2000,21\n")
     with pytest.raises(InputError, match=message):
         check(folder, "2021-12-31", text)
 

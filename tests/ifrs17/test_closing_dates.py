@@ -4,7 +4,7 @@ import pytest
 
 import scenarios
 from alm.ifrs17.accounts import Actuals, ContractGroup, Estimates, at_fair_value, close
-from esg import Curve
+from esg import Curve, InputWarning
 from scenarios.report.ifrs17_closing import summarise
 
 pytestmark = pytest.mark.filterwarnings("ignore::esg.errors.InputWarning")
@@ -61,6 +61,27 @@ def test_claims_in_advance_and_in_arrears(in_advance, in_arrears):
     closing = close(opening, left(2), Actuals(claims=yearly), curve)
     assert closing.revenue["expected_claims"] == pytest.approx(yearly)
     assert closing.balances.margin == pytest.approx(opening.margin * 1.03 * 2 / 3)
+
+
+@pytest.mark.parametrize(("closing", "months"), [("2024-03-31", 3), ("2024-06-30", 6)])
+def test_a_groups_own_flows_follow_the_calendar_of_its_dated_liability(tmp_path, closing, months):
+    own = f"times = [{months / 12}, 1], claims = [200, 0], coverage_units = [1, 1] }}\n"
+    (tmp_path / "flows.csv").write_text(f"date,amount\n{closing},1000\n2024-12-31,1000\n")
+    first = f'liability = "owed"\nexpected = {{ {own}transition.fair_value = 5000\n'
+    run(tmp_path, "2023-12-31", first, FLOWS)
+    (tmp_path / "flows.csv").write_text("date,amount\n2024-12-31,1000\n")
+    group = run(tmp_path, closing, LINKED + following("2023-12-31", 1200), FLOWS)
+    assert group["revenue"]["expected_claims"] == pytest.approx(1200)
+    assert -group["by_component"]["margin_release"]["margin"] == pytest.approx(group["margin"])
+
+
+def test_indexed_flows_warn_that_inflation_counts_as_service(tmp_path):
+    (tmp_path / "flows.csv").write_text("time,amount\n1,1000\n")
+    prices = "[economy.inflation]\nspeed = 0.2\nvolatility = 0.01\nlevel = 0.02\nstart = 0.02\n"
+    indexed = f"{FLOWS}indexed = true\n{prices}"
+    run(tmp_path, "2023-12-31", LINKED + "transition.fair_value = 5000\n", indexed)
+    with pytest.warns(InputWarning, match="move with inflation or markets"):
+        run(tmp_path, "2024-12-31", LINKED + following("2023-12-31", 1000), indexed)
 
 
 @pytest.mark.parametrize("frequency", [1, 12])

@@ -74,3 +74,26 @@ def test_unearned_premiums_are_held_against_the_line(run, edit):
 def test_last_years_table(run, edit):
     edit("times = [1], coverage_units = [1]", "times = [0, 1], coverage_units = [1, 1]")
     assert "[ifrs17.groups.young.expected]" in warning(run(), "earlier closing's table")
+
+
+def test_an_older_cohort_with_cover_states_its_share(run, edit, study, stochalm):
+    whole = run()["ifrs17"]["groups"]["young"]["loss_component"]
+    edit("unearned_premiums = 1e8", "unearned_premiums = 4e7")
+    edit(f"{OLD}\n", f"{OLD}\n" + COVER.replace("1e8", "6e7"))
+    assert "Give each group a coverage_share" in stochalm("check", study).output
+    edit(f"{OLD}\n", f"{OLD}\ncoverage_share = 0.6\n")
+    assert "take 160% of the remaining coverage" in stochalm("check", study).output
+    edit("[2022]\n", "[2022]\ncoverage_share = 0.4\n")
+    summary = run()
+    losses = [each["loss_component"] for each in summary["ifrs17"]["groups"].values()]
+    assert losses == pytest.approx([0.6 * whole, 0.4 * whole])
+    assert not [each for each in summary["warnings"] if "group" in each]
+
+
+def test_an_interim_closing_warns_of_yearly_payments(run, edit):
+    edit(GROUP.format("young", 2022, [2022]) + COVER, "")
+    edit("", "actual = {}\n" + 'opening = { rates = 0.03, profitability = "unassessed" }\n')
+    edit("", "[ifrs17.closing]\nopening_date = 2022-06-30\n")
+    assert "profit is unchanged" in warning(run(), "grouped by year")
+    edit("2022-06-30", "2021-12-31")
+    assert not [each for each in run()["warnings"] if "grouped by year" in each]

@@ -25,20 +25,19 @@ def chosen(measured: Measured, origins: Sequence[int] | None) -> Mapping[str, Fu
     return {str(origin): measured.origins[str(origin)] for origin in origins}
 
 
-def takes_coverage(measured: Measured, origins: Sequence[int] | None) -> bool:
-    """A line's remaining coverage goes with its latest origin year."""
-    return not origins or [*measured.origins][-1] in map(str, origins)
-
-
 def estimates_of(
     measured: Measured,
     *,
     share: float = 1.0,
+    coverage_share: float = 1.0,
     origins: Sequence[int] | None = None,
     benefits: Benefits = "claims",
     recent_after: int | None = None,
 ) -> Estimates:
-    """Of the whole liability, or of some `origins`. Those after `recent_after` are recent."""
+    """A `share` of incurred claims, or of those of some `origins`, and one of remaining coverage.
+
+    Origin years after `recent_after` are recent.
+    """
     incurred = chosen(measured, origins)
     columns: list[tuple[str, Schedule]] = []
     for part in incurred.values() if origins else [measured.incurred_claims]:
@@ -47,11 +46,15 @@ def estimates_of(
         columns.append(("recent_claims", (np.zeros(1), np.zeros(1))))
         recent = (part for origin, part in incurred.items() if int(origin) > recent_after)
         columns += [("recent_claims", part.net_flows) for part in recent]
-    if takes_coverage(measured, origins):
+    shares = [share] * len(columns)
+    if coverage_share:
         columns += _coverage(measured.remaining_coverage, benefits)
     times = np.concatenate([schedule[0] for _, schedule in columns])
     labels = np.concatenate([np.full(len(schedule[0]), name) for name, schedule in columns])
-    amounts = share * np.concatenate([schedule[1] for _, schedule in columns])
+    shares += [coverage_share] * (len(columns) - len(shares))
+    amounts = np.concatenate(
+        [part * own[1] for part, (_, own) in zip(shares, columns, strict=True)]
+    )
     by_name = {name: np.where(labels == name, amounts, 0.0) for name, _ in columns}
     return Estimates(times=times, **by_name)
 

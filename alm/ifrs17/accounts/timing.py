@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from esg.arrays import Floats
 from esg.curves.bootstrap import LONGEST
 from esg.curves.curve import Curve, PiecewiseCurve
+from esg.dates import add_months, years_between
 
 SAME_DAY = 1e-3  # years
 CALENDARS_APART = 0.01  # at most, between a time in equal months and the same in days
@@ -21,6 +22,15 @@ def years_apart(start: date, end: date) -> float:
         return 12 * day.year + day.month + day.day / monthrange(day.year, day.month)[1]
 
     return (months(end) - months(start)) / 12
+
+
+def counted_in_days(times: Floats, start: date) -> Floats:
+    """Times in equal months from `start`, as `years_between` gives them for the same days."""
+    months = range(12 * int(times.max(initial=0)) + 13)
+    end = start.replace(day=monthrange(start.year, start.month)[1])
+    days = sorted({add_months(first, month) for first in (start, end) for month in months})
+    in_months = [years_apart(start, day) for day in days]
+    return np.asarray(np.interp(times, in_months, [years_between(start, day) for day in days]))
 
 
 def through(times: Floats, logs: Floats) -> PiecewiseCurve:

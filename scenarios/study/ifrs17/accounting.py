@@ -1,6 +1,5 @@
 """The accounts of a study's groups: rehearsed when it is read, and made when it is run."""
 
-import math
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
@@ -9,25 +8,21 @@ import numpy as np
 
 from alm.company import Company
 from alm.ifrs17.accounts import Actuals, Balances, Closing, Estimates, at_fair_value, close
-from alm.ifrs17.accounts.flows import COVERAGE, joined
-from alm.ifrs17.accounts.linking import Benefits, estimates_of, takes_coverage
+from alm.ifrs17.accounts.flows import COVERAGE
 from alm.ifrs17.accounts.recognition import unexpired_loss
 from alm.ifrs17.measurement.liability import InScope
 from alm.ifrs17.measurement.options import Options
 from alm.ifrs17.measurement.records import PARTS, Measured
 from alm.projection.projector import Projector
-from alm.savings.contracts import Savings
-from alm.simulated.unit_linked import UnitLinked
-from alm.underwriting.line import Line
 from esg.curves.curve import Curve
 from esg.errors import InputError, about, noting_warnings, warn
 from scenarios.study.document import Document
 from scenarios.study.ifrs17.groups import GROUPS, Book, StatedGroup
+from scenarios.study.ifrs17.links import Link, check_link
 from scenarios.study.ifrs17.starts import Recognition
 
 Liabilities = Mapping[str, Measured]
 UNITS_APART = 200
-UNEARNED_APART = 0.1
 _CASH = (*COVERAGE, "incurred_claims")
 _CHECK_UNITS = "Check that all amounts are in units of the currency, not thousands or millions."
 
@@ -46,21 +41,8 @@ def rehearse(
         quiet = noting_warnings() if stated.liability else nullcontext()
         with document.checking((*GROUPS, name)), about(stated.place), quiet:
             if (linked := stated.liability) is not None:
-                _check_link(company, stated, linked, in_scope=linked in measured)
+                check_link(company, stated, linked, in_scope=linked in measured)
             account(company, book, stated, curve, liabilities)
-
-
-def _check_link(company: Company, stated: StatedGroup, name: str, *, in_scope: bool) -> None:
-    if not in_scope:
-        raise InputError(f"liability is '{name}', whose scope is 'outside'. Change one of them.")
-    if stated.origins and name not in company.lines:
-        raise InputError(f"origins is for a claims line, and '{name}' is none. Use share.")
-    earned = stated.actuals and stated.actuals.underlying_return
-    if earned and isinstance(company.liabilities[name], UnitLinked):
-        raise InputError(
-            f"underlying_return must be 0: '{name}' holds the guarantees less the charges, "
-            "and not the units, whose return offsets that of their assets."
-        )
 
 
 def account(
@@ -69,23 +51,10 @@ def account(
     """The closing, or balances alone where the study has no period."""
     if stated.liability is None or not (own := liabilities.get(stated.liability)):
         return _rolled(company, stated, stated.expected, curve)
-    estimates = _linked(company, book, stated, stated.liability, own)
-    outcome = _rolled(company, stated, estimates, own.curve)
-    line = company.liabilities[stated.liability]
-    if isinstance(line, Line) and line.premiums and takes_coverage(own, stated.origins):
-        balances = outcome.balances if isinstance(outcome, Closing) else outcome
-        _warn_of_unearned(balances, stated, stated.share * line.premiums.unearned)
+    link = Link(company, book, stated, stated.liability, own)
+    outcome = _rolled(company, stated, link.estimates(), own.curve)
+    link.warn_of_doubts(outcome.balances if isinstance(outcome, Closing) else outcome)
     return outcome
-
-
-def _warn_of_unearned(balances: Balances, stated: StatedGroup, of_line: float) -> None:
-    """Coverage units set the group's revenue, and the line's premiums are a check on them."""
-    own = balances.unearned_premiums + stated.expected.total("premiums")
-    if stated.group.allocates_premiums and not math.isclose(own, of_line, rel_tol=UNEARNED_APART):
-        warn(
-            f"the group has {own:,.0f} of unearned premiums, and its line {of_line:,.0f}. Check "
-            "the coverage units, both actual and expected, and the premiums still to receive."
-        )
 
 
 def _rolled(
@@ -123,35 +92,6 @@ def _warn_of_units(opening: Estimates, closing: Estimates, actuals: Actuals, yea
 
 def _far_apart(one: float, other: float) -> bool:
     return 0 < UNITS_APART * min(one, other) < max(one, other)
-
-
-def _linked(
-    company: Company, book: Book, stated: StatedGroup, name: str, own: Measured
-) -> Estimates:
-    benefits: Benefits = "claims"
-    if isinstance(company.liabilities[name], Savings):
-        benefits = "accounts"
-    elif isinstance(company.liabilities[name], UnitLinked):
-        benefits = "guarantees"
-    opened = book.opening_date
-    by_year = opened and (opened.month, opened.day) == (12, 31)
-    by_year = by_year and "recent_claims" not in stated.expected.columns
-    estimates = estimates_of(
-        own,
-        share=stated.share,
-        origins=stated.origins,
-        benefits=benefits,
-        recent_after=opened.year if opened and by_year else None,
-    )
-    if name in company.lines and estimates.covers and not stated.group.allocates_premiums:
-        raise InputError(
-            f"the remaining coverage of '{name}' is dated by payment, not by service, so it needs "
-            'model = "premium-allocation".'
-        )
-    for kind in stated.expected.columns:
-        if estimates[kind].any() and stated.expected[kind].any():
-            warn(f"expected {kind} come on top of those of the liability '{name}'.")
-    return joined([estimates, stated.expected])
 
 
 def _first_balances(stated: StatedGroup, estimates: Estimates, curve: Curve) -> Balances:

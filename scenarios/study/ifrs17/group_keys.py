@@ -28,6 +28,7 @@ class GroupKeys(Section):
     accrete: bool = False
     liability: str | None = None
     share: float = Field(1.0, gt=0, le=1)
+    coverage_share: float | None = Field(None, ge=0, le=1)
     origins: list[int] | None = Field(None, min_length=1)
     expected: Table = Field({})
     actual: Table = Field({})

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from alm.ifrs17.accounts import Actuals, Balances, ContractGroup, Estimates
 from alm.ifrs17.accounts.flows import SPREAD
+from alm.ifrs17.measurement.records import Measured
 from alm.projection.projector import Projector
 from esg.errors import InputError, suggest, warn
 from scenarios.readers.cash_flows import FlowReading
@@ -28,11 +29,18 @@ class StatedGroup:
     liability: str | None
     dated: bool  # whether that liability's flows are given by date
     share: float
+    coverage_share: float | None
     origins: list[int] | None
     expected: Estimates  # besides the liability's
     actuals: Actuals | None = None
     start: Start | Recognition | None = None
     transition: TransitionKeys | None = None
+
+    def share_of_coverage(self, own: Measured) -> float:
+        """Unless stated, a line's remaining coverage goes with its latest origin year."""
+        if self.coverage_share is not None:
+            return self.coverage_share
+        return self.share * (not self.origins or [*own.origins][-1] in map(str, self.origins))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +153,8 @@ def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
         )
     if section.origins and len(set(section.origins)) < len(section.origins):
         raise InputError(f"origins is {section.origins}; name each year once.")
+    if section.coverage_share is not None and not section.origins:
+        raise InputError("coverage_share is for a group with origins. Otherwise, use share.")
     if section.liability is None:
         for key in sorted(written.keys() & {"share", "origins"}):
             raise InputError(f"{key} applies to a liability, and none is named. Add liability.")
@@ -174,6 +184,7 @@ def _read(document: Document, keys: Keys, projector: Projector) -> StatedGroup:
         liability=section.liability,
         dated=isinstance(flows, FlowReading) and flows.dated,
         share=section.share,
+        coverage_share=section.coverage_share,
         origins=section.origins,
         expected=expected,
     )
