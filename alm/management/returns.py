@@ -23,20 +23,16 @@ def add_returns_on_equity(
     least = NOTHING * (abs(projector.assets) + abs(projector.best_estimate))
     later = (own_funds - run.arrays["scenario", "loss"]) / projector.discount if run else None
     _add(total, own_funds, later, least)
+    if len(lines) == 1:
+        _add(next(iter(lines.values())), own_funds, later, least)
+        return
+    owed = {name: projector.valuations[name].best_estimate for name in lines}
+    costs = run.group("cost") if run else {}
+    divided = own_funds + sum(owed.values())
+    grown = run.arrays["sample", "own_funds"][1] + sum(costs[n] for n in lines) if run else None
     for name, line in lines.items():
-        if len(lines) == 1:
-            _add(line, own_funds, later, least)
-            continue
-        owed = {each: projector.valuations[each].best_estimate for each in lines}
-        equity = line["share"] * (own_funds + sum(owed.values())) - owed[name]
-        _add(line, equity, _in_a_year(name, lines, run) if run else None, least)
-
-
-def _in_a_year(name: str, lines: Mapping[str, Balance], run: Digest) -> Floats:
-    costs = run.group("cost")
-    divided = run.arrays["sample", "own_funds"][1] + sum(costs[each] for each in lines)
-    later: Floats = lines[name]["share"] * divided - costs[name]
-    return later
+        later = None if grown is None else line["share"] * grown - costs[name]
+        _add(line, line["share"] * divided - owed[name], later, least)
 
 
 def _add(balance: Balance, equity: float, later: Floats | None, least: float) -> None:

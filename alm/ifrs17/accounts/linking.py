@@ -1,7 +1,7 @@
 """A group's estimates, taken from the measurement of one of the company's liabilities."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -46,17 +46,18 @@ def estimates_of(
         columns.append(("recent_claims", (np.zeros(1), np.zeros(1))))
         recent = (part for origin, part in incurred.items() if int(origin) > recent_after)
         columns += [("recent_claims", part.net_flows) for part in recent]
-    shares = [share] * len(columns)
+    columns = _scaled(share, columns)
     if coverage_share:
-        columns += _coverage(measured.remaining_coverage, benefits)
+        columns += _scaled(coverage_share, _coverage(measured.remaining_coverage, benefits))
     times = np.concatenate([schedule[0] for _, schedule in columns])
     labels = np.concatenate([np.full(len(schedule[0]), name) for name, schedule in columns])
-    shares += [coverage_share] * (len(columns) - len(shares))
-    amounts = np.concatenate(
-        [part * own[1] for part, (_, own) in zip(shares, columns, strict=True)]
-    )
+    amounts = np.concatenate([schedule[1] for _, schedule in columns])
     by_name = {name: np.where(labels == name, amounts, 0.0) for name, _ in columns}
     return Estimates(times=times, **by_name)
+
+
+def _scaled(share: float, columns: Iterable[tuple[str, Schedule]]) -> list[tuple[str, Schedule]]:
+    return [(name, (times, share * amounts)) for name, (times, amounts) in columns]
 
 
 def _coverage(part: Fulfilment, benefits: Benefits) -> Iterator[tuple[str, Schedule]]:

@@ -18,7 +18,6 @@ from esg.errors import InputError, warn
 from scenarios.study.ifrs17.groups import Book, StatedGroup
 
 UNEARNED_APART = 0.1
-_BENEFITS: dict[type, Benefits] = {Savings: "accounts", UnitLinked: "guarantees"}
 
 
 def check_link(company: Company, stated: StatedGroup, name: str, *, in_scope: bool) -> None:
@@ -43,6 +42,12 @@ def check_link(company: Company, stated: StatedGroup, name: str, *, in_scope: bo
         )
 
 
+def _benefits(liability: object) -> Benefits:
+    if isinstance(liability, Savings):
+        return "accounts"
+    return "guarantees" if isinstance(liability, UnitLinked) else "claims"
+
+
 @dataclass(frozen=True)
 class Link:
     company: Company
@@ -56,14 +61,12 @@ class Link:
         stated, opened, extra = self.stated, self.book.opening_date, self.stated.expected
         by_year = opened and (opened.month, opened.day) == (12, 31)
         by_year = by_year and "recent_claims" not in extra.columns
-        liability = self.company.liabilities[self.name]
-        kinds = (own for kind, own in _BENEFITS.items() if isinstance(liability, kind))
         estimates = estimates_of(
             self.own,
             share=stated.share,
             coverage_share=self._coverage_share(),
             origins=stated.origins,
-            benefits=next(kinds, "claims"),
+            benefits=_benefits(self.company.liabilities[self.name]),
             recent_after=opened.year if opened and by_year else None,
         )
         of_line = self.name in self.company.lines
