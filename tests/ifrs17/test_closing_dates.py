@@ -4,7 +4,7 @@ import pytest
 
 import scenarios
 from alm.ifrs17.accounts import Actuals, ContractGroup, Estimates, at_fair_value, close
-from esg import Curve, InputWarning
+from esg import Curve, InputError, InputWarning
 from scenarios.report.ifrs17_closing import summarise
 
 pytestmark = pytest.mark.filterwarnings("ignore::esg.errors.InputWarning")
@@ -19,7 +19,7 @@ assets.file = "assets.csv"
 confidence = 0.75
 [ifrs17.groups.term]
 portfolio = "life"
-cohort = 2023
+cohort = 2024
 model = "general"
 """
 LINKED = 'liability = "owed"\nexpected = { times = [1], coverage_units = [1] }\n'
@@ -117,3 +117,18 @@ def test_a_liability_of_cash_flows_at_a_half_year(tmp_path, opening, closing, pa
     left = LINKED if later else "expected = {}\n"
     group = run(tmp_path, closing, left + following(opening, 2000), FLOWS if later else "")
     assert_as_expected(group, 2000)
+
+
+@pytest.mark.parametrize("due", ["2025-12-31", "1"])
+def test_new_contracts_join_from_the_first_day_and_no_earlier(tmp_path, due):
+    def joining(day):
+        flows = "times = [0, 0.5], premiums = [300, 0], claims = [0, 200], coverage_units = [0, 1]"
+        new = f"actual.new_contracts = [{{ date = {day}, rates = 0.03, {flows} }}]\n"
+        return LINKED + new + "actual.premiums = 300\n" + following("2024-12-31", 200)
+
+    (tmp_path / "flows.csv").write_text(f"time,amount\n{due},1000\n")
+    run(tmp_path, "2024-12-31", LINKED + "transition.fair_value = 5000\n", FLOWS)
+    group = run(tmp_path, "2025-06-30", joining("2025-01-01"), FLOWS)
+    assert group["revenue"]["expected_claims"] == pytest.approx(200)
+    with pytest.raises(InputError, match="dated before the period"):
+        run(tmp_path, "2025-06-30", joining("2024-12-30"), FLOWS)

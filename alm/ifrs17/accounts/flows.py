@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alm.ifrs17.accounts.timing import SAME_DAY
+from alm.ifrs17.accounts.timing import SAME_DAY, counted_in_days
 from esg.arrays import Floats
 from esg.curves.bootstrap import LONGEST
 from esg.curves.curve import Curve
@@ -70,6 +71,10 @@ class Estimates:
     def fulfilment(self, curve: Curve) -> float:
         """The fulfilment cash flows of remaining coverage."""
         return self.value(curve) + self.total("risk_adjustment")
+
+    def in_days(self, start: date) -> "Estimates":
+        """The same, with times that count days from `start`, and not equal months."""
+        return Estimates(times=counted_in_days(self.times, start), **self.columns)
 
     def claims_at(self, time: float) -> float:
         return float(self["claims"][abs(self.times - time) <= SAME_DAY].sum())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from alm.ifrs17.accounts.balances import Balances
 from alm.ifrs17.accounts.flows import Actuals, Estimates
 from alm.ifrs17.accounts.recognition import recognise
-from alm.ifrs17.accounts.timing import CALENDARS_APART
+from alm.ifrs17.accounts.timing import SAME_DAY
 from esg.curves.curve import Curve
 from esg.errors import InputError, check_number
 
@@ -27,7 +27,7 @@ class NewContracts:
 
     def recognised(self, opening: Balances, closing_curve: Curve, years: float) -> Balances:
         """Their own margin or loss. They must be of the group's class (16, 47)."""
-        if self.age > years + CALENDARS_APART:
+        if self.age > years + SAME_DAY:
             raise InputError(
                 "new_contracts are dated before the period. Give only those that joined within it."
             )

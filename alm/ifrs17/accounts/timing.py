@@ -12,7 +12,6 @@ from esg.curves.curve import Curve, PiecewiseCurve
 from esg.dates import add_months, years_between
 
 SAME_DAY = 1e-3  # years
-CALENDARS_APART = 0.01  # at most, between a time in equal months and the same in days
 
 
 def years_apart(start: date, end: date) -> float:

@@ -226,7 +226,7 @@ def _with_start(
     if "actual" in written:
         if actuals is not None:
             raise InputError("actual is given here and in the closing's file. Remove one.")
-        actuals = starts.read_actual(document, (*keys, "actual"))
+        actuals = starts.read_actual(document, (*keys, "actual"), dated=name in book.dated)
     if start is not None and start.day < today and actuals is None:
         raise InputError("actual is missing. Give the period's cash, or actual = {} for none.")
     if (start is None or start.day == today) and actuals is not None:

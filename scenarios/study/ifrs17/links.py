@@ -7,7 +7,7 @@ from alm.company import Company
 from alm.ifrs17.accounts import Balances, Estimates
 from alm.ifrs17.accounts.flows import joined
 from alm.ifrs17.accounts.linking import Benefits, estimates_of
-from alm.ifrs17.accounts.timing import CALENDARS_APART, counted_in_days, years_apart
+from alm.ifrs17.accounts.timing import years_apart
 from alm.ifrs17.measurement.records import Measured
 from alm.pensions.pension import Pension
 from alm.savings.contracts import Savings
@@ -18,6 +18,7 @@ from esg.errors import InputError, warn
 from scenarios.study.ifrs17.groups import Book, StatedGroup
 
 UNEARNED_APART = 0.1
+A_FEW_DAYS = 0.01  # years
 
 
 def check_link(company: Company, stated: StatedGroup, name: str, *, in_scope: bool) -> None:
@@ -79,8 +80,7 @@ class Link:
             if estimates[kind].any() and extra[kind].any():
                 warn(f"expected {kind} come on top of those of the liability '{self.name}'.")
         if stated.dated:  # The next closing cuts them all on one calendar.
-            times = counted_in_days(extra.times, self.company.valuation_date)
-            extra = Estimates(times=times, **extra.columns)
+            extra = extra.in_days(self.company.valuation_date)
         return joined([estimates, extra])
 
     def _coverage_share(self) -> float:
@@ -114,7 +114,7 @@ class Link:
                 f"the flows of '{self.name}' move with inflation or markets. That change is "
                 "counted as service, in the margin or the service result, and not as finance."
             )
-        if self.name in self.company.lines and abs(years - round(years)) > CALENDARS_APART:
+        if self.name in self.company.lines and abs(years - round(years)) > A_FEW_DAYS:
             warn(
                 f"the payments of '{self.name}' are grouped by year. Over part of a year, some "
                 "of their interest falls in the service result; profit is unchanged."

@@ -75,25 +75,29 @@ def _flows(document: Document, keys: Keys, section: FlowKeys, start: date) -> Es
     return estimates
 
 
-def read_actual(document: Document, keys: Keys, end: date | None = None) -> Actuals:
-    """For the period that closes on `end`, which is by default the valuation date."""
+def read_actual(
+    document: Document, keys: Keys, end: date | None = None, *, dated: bool = False
+) -> Actuals:
+    """For the period that closes on `end`, by default the valuation date. `dated` is `Start`'s."""
     given = document.read(keys, ActualKeys).model_dump()
     joining = [
-        _read_joining(document, (*keys, "new_contracts", str(position)), end)
+        _read_joining(document, (*keys, "new_contracts", str(position)), end, dated)
         for position in range(len(given.pop("new_contracts") or ()))
     ]
     with about(document.place(keys)):
         return OpenActuals(**given, new_contracts=joining) if joining else Actuals(**given)
 
 
-def _read_joining(document: Document, keys: Keys, end: date | None) -> NewContracts:
+def _read_joining(document: Document, keys: Keys, end: date | None, dated: bool) -> NewContracts:
     end = end or _DATE.validate_python(document.get(("valuation_date",)))
     own = _read_recognition(document, keys, document.get((*keys[:3], "cohort")), end)
     if own.stress is not None:
         raise InputError(
             f"{document.place(keys, 'stress')}: stress sets the class of a new group. Remove it."
         )
-    return NewContracts(estimates=own.estimates, curve=own.curve, age=years_apart(own.day, end))
+    estimates = own.estimates.in_days(own.day) if dated else own.estimates
+    age = (years_between if dated else years_apart)(own.day, end)
+    return NewContracts(estimates=estimates, curve=own.curve, age=age)
 
 
 def read_recognition(
