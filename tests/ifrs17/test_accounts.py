@@ -77,11 +77,36 @@ def test_claims_lock_in_the_rates_of_their_own_date():
     assert (two.statement["profit"], two.statement["oci"]) == pytest.approx((-4, -4.2))
 
 
-def test_premiums_accrete():
-    flows = Estimates(times=[0, 1, 2], premiums=[100, 0, 0], coverage_units=[0, 1, 1])
-    first = recognise(group(model="premium-allocation", accrete=True), flows, FIVE)
-    closing = close(first, flows.split(1)[1], Actuals(premiums=100), FIVE)
-    assert closing.statement["insurance_revenue"] == pytest.approx(52.5)
+@pytest.mark.parametrize("paid_in", [0, 1, 2, 3])
+def test_accreted_revenue_does_not_depend_on_when_cash_comes(paid_in):
+    cash = np.eye(4)[paid_in] * 1.05**paid_in
+    flows = Estimates(
+        times=range(4), premiums=100 * cash, acquisition=20 * cash, coverage_units=[0, 1, 1, 0]
+    )
+    balances = recognise(group(model="premium-allocation", accrete=True), flows, FIVE)
+    for earned in (52.5, 55.125, 0):
+        due, rest = balances.estimates.split(1)
+        actuals = Actuals(premiums=due.total("premiums"), acquisition=due.total("acquisition"))
+        closing = close(balances, rest, actuals, NIL)
+        balances, found = closing.balances, closing.statement
+        assert (found["insurance_revenue"], found["service_expenses"]) == pytest.approx(
+            (earned, -earned / 5), abs=1e-9
+        )
+    assert balances.liability == pytest.approx(0, abs=1e-9)
+
+
+def test_earlier_claims_may_be_a_net_recovery():
+    flows = Estimates(times=[1], premiums=[300], coverage_units=[1])
+    first = recognise(group(model="premium-allocation"), flows, NIL)
+    later = Estimates(
+        times=[1], incurred_claims=[200], recent_claims=[300], incurred_adjustment=[8]
+    )
+    with pytest.warns(InputWarning, match="earlier ones are a net recovery"):
+        rows = close(first, later, Actuals(premiums=300), NIL).by_coverage
+    assert rows["claims_incurred"]["incurred_claims"] == pytest.approx(300 + 6)
+    assert rows["past_service"]["incurred_claims"] == pytest.approx(-100 + 2)
+    with pytest.raises(InputError, match="a part of incurred_claims"):
+        at_fair_value(group(), Estimates(times=[1], recent_claims=[300]), NIL, 0)
 
 
 def test_the_variable_fee_takes_the_insurers_share_of_returns():

@@ -97,3 +97,27 @@ def test_an_interim_closing_warns_of_yearly_payments(run, edit):
     assert "profit is unchanged" in warning(run(), "grouped by year")
     edit("2022-06-30", "2021-12-31")
     assert not [each for each in run()["warnings"] if "grouped by year" in each]
+
+
+def test_recent_claims_may_be_stated_for_a_line(run, edit):
+    edit(GROUP.format("young", 2022, [2022]) + COVER, "")
+    edit("", "actual = {}\nexpected = { times = [0], recent_claims = [5e6] }\n")
+    edit("", 'opening = { rates = 0.03, profitability = "unassessed" }\n')
+    edit("", "[ifrs17.closing]\nopening_date = 2022-06-30\n")
+    rows = run()["ifrs17"]["groups"]["old"]["by_component"]
+    assert rows["experience"]["present_value"] == pytest.approx(5e6)
+
+
+def test_the_acquisition_of_renewals_is_amortised_with_their_premiums(run, edit):
+    renewals = "renewals = true\nwritten = 2e8\nrenewal_rate = 0.9\nacquisition_rate = 0.1\n"
+    edit("expense_ratio = 0.1\n", "expense_ratio = 0.1\n" + renewals)
+    edit(GROUP.format("old", 2021, OLD), "")
+    edit(COVER, "expected = { times = [1], coverage_units = [28] }\n")
+    edit("", "actual = { premiums = 2e8, acquisition = 2e7 }\n")
+    edit("", "initial = { date = 2022-01-01, rates = 0.03, times = [1], coverage_units = [10] }\n")
+    edit("", "[ifrs17.closing]\nopening_date = 2021-12-31\n")
+    found = run()["ifrs17"]
+    rows = found["groups"]["young"]["by_coverage"]
+    assert rows["insurance_revenue"]["remaining_coverage"] == pytest.approx(-1e8)
+    assert rows["acquisition_amortisation"]["remaining_coverage"] == pytest.approx(1e7)
+    assert rows["closing"]["loss_component"] == pytest.approx(found["coverage_fulfilment"] - 9e7)

@@ -1,20 +1,35 @@
 """Remaining coverage under the premium allocation approach (paragraphs 55 to 59)."""
 
+from collections.abc import Mapping
+
 from alm.ifrs17.accounts.balances import Parts
 from alm.ifrs17.accounts.movements import Entries
 from alm.ifrs17.accounts.period import Period, Tranche
 from alm.ifrs17.accounts.recognition import unexpired_loss
 
+_RECEIPTS = {"premiums": 1, "investment_components": -1}
+_ACQUISITION = {"acquisition": 1}
+
 
 def roll_premiums(period: Period) -> tuple[Entries, dict[str, float]]:
     """The entries and the closing amounts."""
     opening, actuals, estimates = period.opening, period.actuals, period.estimates
-    interest = sum(map(_interest, period.tranches)) if opening.group.accrete else 0.0
+    interest = sum(
+        _interest(each, each.start.unearned_premiums, _RECEIPTS) for each in period.tranches
+    )
     held = opening.unearned_premiums + interest + actuals.premiums - actuals.investment_components
-    awaited = estimates.total("premiums") - estimates.total("investment_components")
-    revenue = period.share_served() * (held + awaited)
-    expensed = actuals.acquisition if opening.group.expense_acquisition else 0.0
-    amortised, deferred = (0.0, 0.0) if opening.group.expense_acquisition else period.amortisation()
+    revenue = period.share_served() * (held + _awaited(period, _RECEIPTS))
+    expensed = amortised = deferred = 0.0
+    if opening.group.expense_acquisition:
+        expensed = actuals.acquisition
+    else:
+        accreted = sum(
+            _interest(each, each.start.deferred_acquisition, _ACQUISITION)
+            for each in period.tranches
+        )
+        paid = opening.deferred_acquisition + accreted + actuals.acquisition
+        amortised = period.share_served() * (paid + _awaited(period, _ACQUISITION))
+        deferred, interest = paid - amortised, interest - accreted
     loss = unexpired_loss(estimates, period.curve, held - revenue - deferred)
     lost = loss - period.first_loss
     entries = {
@@ -31,14 +46,18 @@ def roll_premiums(period: Period) -> tuple[Entries, dict[str, float]]:
     return entries, amounts | {"loss_component": loss}
 
 
-def _interest(tranche: Tranche) -> float:
-    """At locked-in rates, on the opening balance and on cash from when it was expected."""
+def _awaited(period: Period, signs: Mapping[str, int]) -> float:
+    """Cash still to come; at locked-in rates if the group accretes (B126)."""
+    if period.opening.group.accrete:
+        return period.estimates.value(period.locked_in, signs)
+    return sum(sign * period.estimates.total(name) for name, sign in signs.items())
+
+
+def _interest(tranche: Tranche, balance: float, signs: Mapping[str, int]) -> float:
+    """At locked-in rates, on an opening balance and on cash from when it was expected."""
     opening, due = tranche.start, tranche.due
-    if not opening.estimates.covers:
+    if not (opening.group.accrete and opening.estimates.has_coverage):
         return 0.0
-    signs = {"premiums": 1, "investment_components": -1}
-    signs |= {} if opening.group.expense_acquisition else {"acquisition": -1}
     cash = sum(sign * due.total(name) for name, sign in signs.items())
     grown = due.value(opening.locked_in, signs) * (1 + tranche.accretion)
-    balance = opening.unearned_premiums - opening.deferred_acquisition
     return balance * tranche.accretion + grown - cash

@@ -108,6 +108,8 @@ class Balances:
             raise InputError('unearned_premiums is for model = "premium-allocation" only.')
         if self.deferred_acquisition and self.group.expense_acquisition:
             raise InputError("deferred_acquisition contradicts expense_acquisition. Remove one.")
+        if self.estimates["recent_claims"].any() and not self.estimates["incurred_claims"].any():
+            raise InputError("recent_claims are a part of incurred_claims. Give those as well.")
         needs_units = self.group.allocates_premiums or self.margin or self.deferred_acquisition
         if needs_units and self.estimates.covers and not self.estimates.total("coverage_units"):
             raise InputError(

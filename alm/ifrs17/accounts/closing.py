@@ -69,7 +69,8 @@ def _roll_incurred(period: Period) -> tuple[Entries, float]:
     actuals, estimates, before = period.actuals, period.estimates, period.opening.estimates
     value = estimates.value(period.curve, INCURRED)
     paid_past, recent = _past_and_recent(period, value)
-    share = min(1.0, max(0.0, recent / value)) if value else 0.0
+    # By size, since a net recovery carries risk too.
+    share = abs(recent) / (abs(recent) + abs(value - recent)) if recent else 0.0
     adjustment = estimates.total("incurred_adjustment")
     expected = period.due.total("incurred_claims") + period.rest.value(period.curve, INCURRED)
     return {
@@ -110,6 +111,12 @@ def _warn_of_doubts(period: Period) -> None:
     for name in ("premiums", "claims", "acquisition", "investment_components"):
         if (amount := getattr(actuals, name)) < 0:
             warn(f"{name} is {amount:,g}, a net refund. Ordinary cash is positive, in or out.")
+    recent, unpaid = map(period.estimates.total, ("recent_claims", "incurred_claims"))
+    if recent > max(unpaid, 0) * (1 + 1e-9):
+        warn(
+            "the period's unpaid claims exceed all unpaid claims, so earlier ones are a net "
+            "recovery. If you gave recent_claims, check that incurred_claims include them."
+        )
     awaited = period.rest.total("claims") and not period.due.total("claims")
     if awaited and actuals.claims > (actuals.past_claims or 0) and not group.allocates_premiums:
         warn(

@@ -44,8 +44,6 @@ class Estimates:
             name: np.bincount(rows, _checked(name, values, len(rows))).astype(float)
             for name, values in columns.items()
         }
-        if self.total("recent_claims") > max(self.total("incurred_claims"), 0) * (1 + 1e-9):
-            raise InputError("recent_claims exceeds incurred_claims, of which it is a part.")
 
     def __getitem__(self, name: str) -> Floats:
         return self.columns.get(name, np.zeros(len(self.times)))

@@ -38,7 +38,8 @@ def roll_margin(period: Period) -> tuple[Entries, dict[str, float]]:
     if not period.estimates.covers and not period.estimates["investment_components"].any():
         run_off, loss = run_off + loss, 0.0  # (52)
     release = margin * period.share_served(discounted=opening.group.discount_units)
-    amortised, deferred = period.amortisation()
+    paid = opening.deferred_acquisition + actuals.acquisition
+    amortised = period.share_served() * (paid + period.estimates.total("acquisition"))
 
     entries = finance | {
         "expected_claims": Parts(value=-claims),
@@ -55,7 +56,7 @@ def roll_margin(period: Period) -> tuple[Entries, dict[str, float]]:
         "acquisition_paid": Parts(value=-actuals.acquisition),
     }
     amounts = {"margin": margin - release, "loss_component": loss}
-    return entries, amounts | {"deferred_acquisition": deferred}
+    return entries, amounts | {"deferred_acquisition": paid - amortised}
 
 
 def _loss_ratio(start: Balances) -> float:

@@ -48,7 +48,7 @@ def estimates_of(
         columns += [("recent_claims", part.net_flows) for part in recent]
     columns = _scaled(share, columns)
     if coverage_share:
-        columns += _scaled(coverage_share, _coverage(measured.remaining_coverage, benefits))
+        columns += _scaled(coverage_share, _coverage(measured, benefits))
     times = np.concatenate([schedule[0] for _, schedule in columns])
     labels = np.concatenate([np.full(len(schedule[0]), name) for name, schedule in columns])
     amounts = np.concatenate([schedule[1] for _, schedule in columns])
@@ -60,7 +60,8 @@ def _scaled(share: float, columns: Iterable[tuple[str, Schedule]]) -> list[tuple
     return [(name, (times, share * amounts)) for name, (times, amounts) in columns]
 
 
-def _coverage(part: Fulfilment, benefits: Benefits) -> Iterator[tuple[str, Schedule]]:
+def _coverage(measured: Measured, benefits: Benefits) -> Iterator[tuple[str, Schedule]]:
+    part = measured.remaining_coverage
     yield "risk_adjustment", _releases(part)
     for kind, (times, amounts) in part.flows.items():
         # Accounts are repaid whatever happens, so they are no revenue (paragraph 85).
@@ -71,6 +72,9 @@ def _coverage(part: Fulfilment, benefits: Benefits) -> Iterator[tuple[str, Sched
             yield "premiums", (times, np.maximum(-amounts, 0))
             amounts = np.maximum(amounts, 0)
         yield outflow, (times, amounts)
+    if measured.acquisition:  # It is amortised, unlike the expenses among which it is measured.
+        yield "acquisition", (np.zeros(1), np.array([measured.acquisition]))
+        yield "claims", (np.zeros(1), np.array([-measured.acquisition]))
 
 
 def _releases(part: Fulfilment) -> Schedule:

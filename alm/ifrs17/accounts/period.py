@@ -72,12 +72,6 @@ class Period:
             later = self.estimates.value(curve, {"coverage_units": 1})
         return now / (now + later) if later else float(not self.estimates.covers)
 
-    def amortisation(self) -> tuple[float, float]:
-        """The acquisition flows that the period bears, and those that it leaves deferred."""
-        paid = self.opening.deferred_acquisition + self.actuals.acquisition
-        amortised = self.share_served() * (paid + self.estimates.total("acquisition"))
-        return amortised, paid - amortised
-
 
 def _average_locked_in(tranches: Sequence[Tranche]) -> PiecewiseCurve:
     """Weighted by the coverage units left (B73), or by the outflows left if some have none."""

@@ -28,6 +28,7 @@ class Expected:
     origins: Mapping[str, Typed] = field(default_factory=dict)
     loading: float = 1.0  # what 1 of claims costs, with its handling
     ceded_share: float = 0.0
+    acquisition: float = 0.0  # of renewals, among today's expenses
 
     def has(self, part: str) -> bool:
         return any(amounts.any() for _, amounts in self.gross[part].values())
@@ -79,15 +80,17 @@ def _of_line(line: Line, basis: Basis) -> Expected:
         year: incurred(selection.by_year(selection.future * np.isin(rows, own)))
         for year, own in origin_years(selection.triangle).items()
     }
-    gross, net_premiums = {INCURRED: incurred(selection.payments), REMAINING: _typed()}, 0.0
+    gross = {INCURRED: incurred(selection.payments), REMAINING: _typed()}
+    net_premiums = acquisition = 0.0
     if line.premiums:
         provision = line.premiums.provision(line.claims.pattern, line.claims.ultimates)
         times, net_premiums = np.arange(float(len(provision.claims))), provision.net_premiums
+        acquisition = provision.future_premiums - net_premiums
         growth = basis.growth(times, indexed=line.indexed)
         claims, costs = provision.claims * growth, provision.expenses * growth
         # As in the best estimate, the loading bears on all flows, net of premiums.
         expenses = costs + handling * (claims + costs)
-        expenses[0] += provision.future_premiums - (1 + handling) * net_premiums
+        expenses[0] += acquisition - handling * net_premiums
         gross[REMAINING] = _typed(
             premiums=(times[:1], np.array([0.0 - provision.future_premiums])),
             claims=(times, claims),
@@ -102,5 +105,10 @@ def _of_line(line: Line, basis: Basis) -> Expected:
                 claims=(times, -share * treaty.collectable(len(times)) * claims),
             )
     return Expected(
-        gross=gross, held=held, origins=origins, loading=1 + handling, ceded_share=share
+        gross=gross,
+        held=held,
+        origins=origins,
+        loading=1 + handling,
+        ceded_share=share,
+        acquisition=acquisition,
     )

@@ -80,6 +80,7 @@ class InScope:
             remaining_coverage=gross[REMAINING],
             held=held,
             origins=dict(zip(expected.origins, found[len(PARTS) :], strict=True)),
+            acquisition=expected.acquisition,
             unmeasured=bool(unmeasured),
             bridge={
                 part: bridge(self._statutory(part), gross[part], held.get(part), self._risk_free)

@@ -53,6 +53,7 @@ class Measured:
     remaining_coverage: Fulfilment
     held: Mapping[str, Fulfilment]  # by each of PARTS; empty without reinsurance
     origins: Mapping[str, Fulfilment]  # incurred claims by origin year, oldest first
+    acquisition: float = 0.0  # of renewals, among the expenses of remaining coverage at time 0
     standalone: Estimate = NOTHING  # its risk adjustment if it were alone
     unmeasured: bool = False  # some of it has no simulated risk, and none was stated
     bridge: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)  # by part
