@@ -6,6 +6,7 @@ import scenarios
 from alm.ifrs17.accounts import Actuals, ContractGroup, Estimates, at_fair_value, close
 from esg import Curve, InputError, InputWarning
 from scenarios.report.ifrs17_closing import summarise
+from scenarios.report.language import Language
 
 pytestmark = pytest.mark.filterwarnings("ignore::esg.errors.InputWarning")
 
@@ -132,3 +133,24 @@ def test_new_contracts_join_from_the_first_day_and_no_earlier(tmp_path, due):
     assert group["revenue"]["expected_claims"] == pytest.approx(200)
     with pytest.raises(InputError, match="dated before the period"):
         run(tmp_path, "2025-06-30", joining("2024-12-30"), FLOWS)
+
+
+def test_the_adjustment_is_released_by_the_last_payment(tmp_path):
+    stated = "[ifrs17.liabilities.owed]\nrisk_adjustment = {}\n"
+    (tmp_path / "flows.csv").write_text("time,amount\n0.25,1000\n0.5,1000\n")
+    first = LINKED + "transition.fair_value = 2500\n" + stated.format(200)
+    run(tmp_path, "2024-12-31", first, FLOWS)
+    (tmp_path / "flows.csv").write_text("time,amount\n0.25,1000\n")
+    later = LINKED + following("2024-12-31", 1000) + stated.format(100)
+    group = run(tmp_path, "2025-03-31", later, FLOWS)
+    assert group["revenue"]["adjustment_release"] == pytest.approx(100)
+
+
+def test_a_liability_with_inflows_warns(tmp_path):
+    (tmp_path / "flows.csv").write_text("time,amount\n0.5,-1000\n1,1200\n")
+    with pytest.warns(InputWarning, match="inflows of 'owed' count as negative claims") as caught:
+        run(tmp_path, "2024-12-31", LINKED + "transition.fair_value = 300\n", FLOWS)
+    assert all(Language("fr").knows(str(each.message)) for each in caught)
+    (tmp_path / "flows.csv").write_text("time,amount\n0.5,1200\n")
+    with pytest.warns(InputWarning, match="inflows of 'owed'"):  # from the opening alone
+        run(tmp_path, "2025-06-30", LINKED + following("2024-12-31", 0), FLOWS)

@@ -83,4 +83,7 @@ def _releases(part: Fulfilment) -> Schedule:
     sign = -1 if today < 0 else 1
     later = np.maximum(sign * part.risk_run_off[1:-1], 0)
     left = np.minimum.accumulate([abs(today), *later, 0.0])
-    return np.arange(1.0, len(left)), sign * (left[:-1] - left[1:])
+    times, amounts = part.net_flows
+    years, last = np.arange(1.0, len(left)), times[amounts != 0].max(initial=0)
+    years[(years - 1 < last) & (last < years)] = last  # No risk outlives the last payment.
+    return years, sign * (left[:-1] - left[1:])

@@ -9,6 +9,7 @@ from alm.ifrs17.accounts.flows import joined
 from alm.ifrs17.accounts.linking import Benefits, estimates_of
 from alm.ifrs17.accounts.timing import years_apart
 from alm.ifrs17.measurement.records import Measured
+from alm.liabilities.cash_flows import CashFlows
 from alm.pensions.pension import Pension
 from alm.savings.contracts import Savings
 from alm.simulated.liability import SimulatedLiability
@@ -16,6 +17,7 @@ from alm.simulated.unit_linked import UnitLinked
 from alm.underwriting.line import Line
 from esg.errors import InputError, warn
 from scenarios.study.ifrs17.groups import Book, StatedGroup
+from scenarios.study.ifrs17.starts import Start
 
 UNEARNED_APART = 0.1
 A_FEW_DAYS = 0.01  # years
@@ -105,6 +107,13 @@ class Link:
         share = self.stated.share_of_coverage(self.own)
         if isinstance(liability, Line) and liability.premiums and share:
             self._warn_of_unearned(balances, share * liability.premiums.unearned)
+        ends = [balances, start.balances] if isinstance(start, Start) else [balances]
+        inflows = any((each.estimates["claims"] < 0).any() for each in ends)
+        if inflows and isinstance(liability, CashFlows):
+            warn(
+                f"the inflows of '{self.name}' count as negative claims, and actual premiums would "
+                "go to the margin. Give the actual claims net too, or move premiums to expected."
+            )
         if start is None or not (years := years_apart(start.day, self.company.valuation_date)):
             return
         terms = liability.rules if isinstance(liability, Pension) else liability
