@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from alm.ifrs17.accounts.balances import Parts
+from alm.ifrs17.accounts.flows import ACQUISITION
 from alm.ifrs17.accounts.movements import Entries
 from alm.ifrs17.accounts.period import Period, Tranche
 from alm.ifrs17.accounts.recognition import unexpired_loss
 
 _RECEIPTS = {"premiums": 1, "investment_components": -1}
-_ACQUISITION = {"acquisition": 1}
 
 
 def roll_premiums(period: Period) -> tuple[Entries, dict[str, float]]:
@@ -18,18 +18,17 @@ def roll_premiums(period: Period) -> tuple[Entries, dict[str, float]]:
         _interest(each, each.start.unearned_premiums, _RECEIPTS) for each in period.tranches
     )
     held = opening.unearned_premiums + interest + actuals.premiums - actuals.investment_components
-    revenue = period.share_served() * (held + _awaited(period, _RECEIPTS))
+    revenue = period.share_served() * (held + period.awaited(_RECEIPTS))
     expensed = amortised = deferred = 0.0
     if opening.group.expense_acquisition:
         expensed = actuals.acquisition
     else:
         accreted = sum(
-            _interest(each, each.start.deferred_acquisition, _ACQUISITION)
+            _interest(each, each.start.deferred_acquisition, ACQUISITION)
             for each in period.tranches
         )
-        paid = opening.deferred_acquisition + accreted + actuals.acquisition
-        amortised = period.share_served() * (paid + _awaited(period, _ACQUISITION))
-        deferred, interest = paid - amortised, interest - accreted
+        amortised, deferred = period.amortisation(accreted)
+        interest -= accreted
     loss = unexpired_loss(estimates, period.curve, held - revenue - deferred)
     lost = loss - period.first_loss
     entries = {
@@ -46,18 +45,10 @@ def roll_premiums(period: Period) -> tuple[Entries, dict[str, float]]:
     return entries, amounts | {"loss_component": loss}
 
 
-def _awaited(period: Period, signs: Mapping[str, int]) -> float:
-    """Cash still to come; at locked-in rates if the group accretes (B126)."""
-    if period.opening.group.accrete:
-        return period.estimates.value(period.locked_in, signs)
-    return sum(sign * period.estimates.total(name) for name, sign in signs.items())
-
-
 def _interest(tranche: Tranche, balance: float, signs: Mapping[str, int]) -> float:
     """At locked-in rates, on an opening balance and on cash from when it was expected."""
     opening, due = tranche.start, tranche.due
     if not (opening.group.accrete and opening.estimates.has_coverage):
         return 0.0
-    cash = sum(sign * due.total(name) for name, sign in signs.items())
     grown = due.value(opening.locked_in, signs) * (1 + tranche.accretion)
-    return balance * tranche.accretion + grown - cash
+    return balance * tranche.accretion + grown - due.net(signs)

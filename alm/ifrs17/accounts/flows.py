@@ -15,6 +15,7 @@ from esg.errors import InputError, check_number, suggest
 
 # The cash flows of remaining coverage, with the sign that each has in the liability.
 COVERAGE = {"premiums": -1, "claims": 1, "acquisition": 1, "investment_components": 1}
+ACQUISITION = {"acquisition": 1}
 SPREAD = ("risk_adjustment", "coverage_units")
 COLUMNS = (*COVERAGE, *SPREAD, "incurred_claims", "recent_claims", "incurred_adjustment")
 _NEVER_NEGATIVE = ("premiums", "coverage_units")
@@ -50,6 +51,10 @@ class Estimates:
 
     def total(self, name: str) -> float:
         return float(self[name].sum())
+
+    def net(self, signs: Mapping[str, int]) -> float:
+        """The undiscounted sum of some columns, each with its sign."""
+        return sum(sign * self.total(name) for name, sign in signs.items())
 
     @property
     def covers(self) -> bool:

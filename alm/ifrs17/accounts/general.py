@@ -38,8 +38,7 @@ def roll_margin(period: Period) -> tuple[Entries, dict[str, float]]:
     if not period.estimates.covers and not period.estimates["investment_components"].any():
         run_off, loss = run_off + loss, 0.0  # (52)
     release = margin * period.share_served(discounted=opening.group.discount_units)
-    paid = opening.deferred_acquisition + actuals.acquisition
-    amortised = period.share_served() * (paid + period.estimates.total("acquisition"))
+    amortised, deferred = period.amortisation()
 
     entries = finance | {
         "expected_claims": Parts(value=-claims),
@@ -56,7 +55,7 @@ def roll_margin(period: Period) -> tuple[Entries, dict[str, float]]:
         "acquisition_paid": Parts(value=-actuals.acquisition),
     }
     amounts = {"margin": margin - release, "loss_component": loss}
-    return entries, amounts | {"deferred_acquisition": paid - amortised}
+    return entries, amounts | {"deferred_acquisition": deferred}
 
 
 def _loss_ratio(start: Balances) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from alm.ifrs17.accounts.balances import Balances
-from alm.ifrs17.accounts.flows import Actuals, Estimates, joined
+from alm.ifrs17.accounts.flows import ACQUISITION, Actuals, Estimates, joined
 from alm.ifrs17.accounts.joining import OpenActuals
 from alm.ifrs17.accounts.timing import blended, forward
 from esg.curves.curve import Curve, PiecewiseCurve
@@ -23,9 +23,8 @@ class Tranche:
 
     def interest(self, signs: Mapping[str, int]) -> float:
         """The unwinding of the first discount, until each flow is due or the period ends."""
-        due = sum(sign * self.due.total(name) for name, sign in signs.items())
         rest = self.rest.value(self._expected_curve, signs)
-        return due + rest - self.start.estimates.value(self.start.curve, signs)
+        return self.due.net(signs) + rest - self.start.estimates.value(self.start.curve, signs)
 
     def rate_changes(self, curve: Curve, signs: Mapping[str, int]) -> float:
         return self.rest.value(curve, signs) - self.rest.value(self._expected_curve, signs)
@@ -71,6 +70,18 @@ class Period:
             curve = self.curve if varies else self.locked_in
             later = self.estimates.value(curve, {"coverage_units": 1})
         return now / (now + later) if later else float(not self.estimates.covers)
+
+    def awaited(self, signs: Mapping[str, int]) -> float:
+        """Cash still to come; at locked-in rates if the group accretes (B126)."""
+        if self.opening.group.accrete:
+            return self.estimates.value(self.locked_in, signs)
+        return self.estimates.net(signs)
+
+    def amortisation(self, interest: float = 0.0) -> tuple[float, float]:
+        """The acquisition flows that the period bears, and those that it leaves deferred."""
+        paid = self.opening.deferred_acquisition + interest + self.actuals.acquisition
+        amortised = self.share_served() * (paid + self.awaited(ACQUISITION))
+        return amortised, paid - amortised
 
 
 def _average_locked_in(tranches: Sequence[Tranche]) -> PiecewiseCurve:
