@@ -30,8 +30,7 @@ class Start:
     dated: bool = False  # whether its times count days, as a liability's dated flows do
 
     def years_to(self, end: date) -> float:
-        """In the calendar of its flows, so that each falls on its own side of the closing."""
-        return (years_between if self.dated else years_apart)(self.day, end)
+        return _years(self.day, end, dated=self.dated)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,8 +95,13 @@ def _read_joining(document: Document, keys: Keys, end: date | None, dated: bool)
             f"{document.place(keys, 'stress')}: stress sets the class of a new group. Remove it."
         )
     estimates = own.estimates.in_days(own.day) if dated else own.estimates
-    age = (years_between if dated else years_apart)(own.day, end)
+    age = _years(own.day, end, dated=dated)
     return NewContracts(estimates=estimates, curve=own.curve, age=age)
+
+
+def _years(start: date, end: date, *, dated: bool) -> float:
+    """In the calendar of a group's flows, so that each falls on its own side of the closing."""
+    return (years_between if dated else years_apart)(start, end)
 
 
 def read_recognition(
